@@ -1,0 +1,1 @@
+"""Project files, inflow import and Excel export. No Qt."""

@@ -1,0 +1,1 @@
+"""Each study takes a project to a report, for the window and the command line alike."""

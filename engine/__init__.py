@@ -1,0 +1,1 @@
+"""Optimisation. Knows nothing of water, files or Qt."""

@@ -1,0 +1,15 @@
+"""The error that is the user's to mend, as opposed to a defect in the program."""
+
+Place = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Bad input. The message is one plain sentence that names the place and the cure.
+
+    `place` is the path to the field at fault, where there is one, so that a form can mark it.
+    """
+
+    def __init__(self, message: str, place: Place = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place

@@ -1,0 +1,1 @@
+"""Water: describes systems and turns them into engine problems. Knows nothing of files or Qt."""

@@ -1,0 +1,1 @@
+"""Seasonal supply systems: quantities, salinity and cost."""

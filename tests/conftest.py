@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(autouse=True)
+def own_user_folder(tmp_path, monkeypatch):
+    """Keep settings, logs and recovery copies out of the real user's folders."""
+    monkeypatch.setenv("FOREBAY_HOME", str(tmp_path / "user"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real agency files, which are not part of the project."""
+    if not (SHARED / "inflows").is_dir():
+        pytest.skip("the real agency files are not beside this checkout")
+    return SHARED
