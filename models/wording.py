@@ -63,7 +63,9 @@ class Wording:
         shown = value / unit.factor
         if quantity is Quantity.NUMBER and shown and not 1e-5 <= abs(shown) < 1e12:
             return f"{shown:.{max(digits - 1, 0)}e}".replace(".", self.decimal_mark)
-        text = self.number(shown, 0 if quantity is Quantity.COUNT else decimals_for([shown], digits))
+        text = self.number(
+            shown, 0 if quantity is Quantity.COUNT else decimals_for([shown], digits)
+        )
         if self.decimal_mark in text:
             text = text.rstrip("0").removesuffix(self.decimal_mark)
         if bare or not unit.label:

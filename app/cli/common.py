@@ -1,0 +1,130 @@
+"""Options and output that the commands share."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.cli.inflows import add_reading_options, series_from
+from app.cli.text import report_text
+from app.files.examples import example_names, load_example
+from app.files.project import Project
+from app.files.project_file import first_reason, load
+from app.report import Report
+from engine.errors import InputError, Place
+from engine.watch import Progress, Watch
+from models.record import changed
+from models.wording import Wording
+
+
+def add_project(parser: argparse.ArgumentParser) -> None:
+    """PROJECT, the options that replace its inflows, --out and --json."""
+    parser.add_argument("project", metavar="PROJECT", help="a .forebay file or an example's name")
+    parser.add_argument("--out", type=Path, metavar="X.xlsx", help="write the workbook")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--inflows", type=Path, metavar="FILE", help="use these inflows instead")
+    parser.add_argument("--reservoir", metavar="NAME", help="which of several reservoirs is meant")
+    add_reading_options(parser)
+
+
+def project_from(args: argparse.Namespace) -> Project:
+    if args.out and args.out.suffix.lower() != ".xlsx":
+        raise InputError(f"--out must name an Excel workbook, such as '{args.out.stem}.xlsx'.")
+    path = Path(args.project)
+    if path.is_file() or path.suffix or path.name != args.project:
+        project = load(path)
+    elif args.project in example_names():
+        project = load_example(args.project)
+    else:
+        raise InputError(
+            f"There is no file or example '{args.project}': give a .forebay file, or one of "
+            f"{', '.join(example_names())}."
+        )
+    args.units = project.units  # So that a refusal further on speaks the project's units.
+    if args.inflows is None:
+        return project
+    place = ("system", "reservoirs", reservoir_from(project, args), "inflows")
+    project = changed(project, place, series_from(args.inflows, args))
+    return changed(project, ("system", "period"), None)
+
+
+def reservoir_from(project: Project, args: argparse.Namespace) -> int:
+    """The position of the reservoir that --reservoir names, or of the only one."""
+    if project.system.kind != "reservoirs":
+        raise InputError(f"'{project.name}' is a supply system, and this needs a reservoir.")
+    names = [reservoir.name for reservoir in project.system.reservoirs]
+    if args.reservoir is None and len(names) == 1:
+        return 0
+    if args.reservoir not in names:
+        raise InputError(f"Say which reservoir is meant with --reservoir: {', '.join(names)}.")
+    return names.index(args.reservoir)
+
+
+def with_flags(project: Project, section: Place, **flags: Any) -> Project:
+    """Put each flag that was given into the settings field of the same name."""
+    for name, value in flags.items():
+        if value is not None:
+            try:
+                project = changed(project, (*section, name), value)
+            except ValidationError as error:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} cannot be {value}: {first_reason(error)[1]}.") from None
+    return project
+
+
+@contextmanager
+def progress_line() -> Iterator[Watch]:
+    """Progress on standard error, where a person is there to see it."""
+    if not sys.stderr.isatty():
+        yield Watch()
+        return
+    shown_at = time.monotonic()
+
+    def show(progress: Progress) -> None:
+        nonlocal shown_at
+        if time.monotonic() - shown_at > 0.2:
+            shown_at = time.monotonic()
+            line = f"{progress.fraction:4.0%} {Wording().text(progress.note)}"
+            print(f"\r{line:72.72}", end="", file=sys.stderr)
+
+    try:
+        yield Watch(show)
+    finally:
+        print(f"\r{'':72}\r", end="", file=sys.stderr)
+
+
+def deliver(
+    report: Report,
+    project: Project,
+    args: argparse.Namespace,
+    as_json: Callable[[Report], dict[str, Any]] | None = None,
+    extra_sheets: Sequence[Any] = (),
+) -> None:
+    """Write the workbook if one was asked for, then print the report as JSON or as text.
+
+    The JSON holds the report's figures and sentences, and whatever `as_json` reads from its tables.
+    """
+    wording = Wording(project.units)
+    if args.out:
+        from app.files.workbook.export import export
+
+        export(report, project, args.out, extra_sheets)
+        print(f"Wrote {args.out}", file=sys.stderr)
+    if args.json:
+        summary = [sentence.text for sentence in (report.headline, *report.sentences)]
+        content = {**report.figures, "summary": summary, **(as_json(report) if as_json else {})}
+        print_json(content, wording)
+    else:
+        print(report_text(report, wording))
+
+
+def print_json(content: dict[str, Any], wording: Wording | None = None) -> None:
+    worded = (wording or Wording()).text(json.dumps(content, ensure_ascii=False, allow_nan=False))
+    # Escaped to ASCII, the output survives whatever code page the reader assumes.
+    print(json.dumps(json.loads(worded)))

@@ -1,0 +1,102 @@
+"""Finds the command, runs it, and turns bad input into one plain sentence."""
+
+import argparse
+import io
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from app.version import VERSION
+from engine.errors import InputError
+
+# Each is the module of the same name in this package, with `configure(parser)` and `run(args)`.
+# Only the one that is asked for is imported, so that the window and `--help` start at once.
+COMMANDS = {
+    "examples": "list the examples, or write one to a file",
+    "plan": "work out a schedule",
+    "compare": "compare search methods on a project",
+    "inflows": "show how a file of inflows is read",
+    "rules": "derive an operating rule and test it on unseen years",
+    "what-if": "run a plan or a rule through a forecast ensemble or each year of the record",
+    "worst-case": "search for the worst case within low-to-high ranges",
+    "ensemble-plan": "plan for all the members of a forecast ensemble at once",
+    "replan": "plan again from a date and a measured storage",
+    "trade-offs": "trace the trade-off between two or three objectives",
+    "benchmark": "run a method on a test function",
+    "self-test": "check that this installation works",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[:1].upper()}{message[1:]}: see '{self.prog} --help'.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    _prepare_streams()
+    args = argparse.Namespace(units=None)
+    try:
+        return _dispatch(list(sys.argv[1:] if arguments is None else arguments), args)
+    except InputError as error:
+        from models.units import METRIC
+        from models.wording import Wording
+
+        sentence = Wording(args.units or METRIC).text(error.message)
+        print(" ".join(sentence.split()), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone; without this, Python complains again while it shuts down.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _dispatch(arguments: list[str], args: argparse.Namespace) -> int:
+    if arguments and arguments[0] in COMMANDS:
+        name = arguments[0]
+        command = import_module(f"app.cli.{name.replace('-', '_')}")
+        parser = Parser(prog=f"forebay {name}", description=COMMANDS[name], allow_abbrev=False)
+        command.configure(parser)
+        return command.run(parser.parse_args(arguments[1:], args)) or 0
+    if len(arguments) > 1 and not arguments[0].startswith("-") and not Path(arguments[0]).suffix:
+        raise InputError(f"There is no command '{arguments[0]}': use {', '.join(COMMANDS)}.")
+    parser = Parser(
+        prog="forebay",
+        usage="forebay [PROJECT]\n       forebay COMMAND ...",
+        description="Decide how to run a reservoir or a supply system.",
+        epilog="commands:\n" + "\n".join(f"  {n:15}{text}" for n, text in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("project", nargs="?", help="a file or an example to open in the window")
+    parser.add_argument("--version", action="version", version=f"Forebay {VERSION}")
+    return _open_window(parser.parse_args(arguments).project)
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform != "linux" or any(os.environ.get(name) for name in names)
+
+
+def _open_window(project: str | None) -> int:
+    if not has_display():
+        raise InputError("There is no display for the window: see 'forebay --help' for commands.")
+    from app.gui.launch import launch
+
+    return launch(project)
+
+
+def _prepare_streams() -> None:
+    """A windowed program has no streams, and a pipe on Windows would get a legacy code page."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")

@@ -1,0 +1,19 @@
+"""The example projects that ship with the program."""
+
+from app.files.project import Project
+from app.files.project_file import SUFFIX, load
+from engine.errors import InputError
+from resources import EXAMPLES
+
+_SIMPLEST_FIRST = ("wildwood", "wildwood-summer", "drought", "coastal-supply")
+
+
+def example_names() -> list[str]:
+    names = sorted(path.stem for path in EXAMPLES.glob(f"*{SUFFIX}"))
+    return sorted(names, key=lambda name: (*_SIMPLEST_FIRST, name).index(name))
+
+
+def load_example(name: str) -> Project:
+    if name not in example_names():
+        raise InputError(f"There is no example '{name}': use one of {', '.join(example_names())}.")
+    return load(EXAMPLES / f"{name}{SUFFIX}")

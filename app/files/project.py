@@ -1,0 +1,85 @@
+"""Everything that a `.forebay` file holds."""
+
+import hashlib
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.report import Report
+from models.record import Fault, Name, Record
+from models.reservoir.description import ReservoirSystem
+from models.reservoir.rules.description import RuleSettings
+from models.reservoir.uncertainty.description import UncertaintySettings
+from models.supply.description import SupplySystem
+from models.units import DisplayUnits
+
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+Evaluations = Annotated[int, Field(ge=10, le=100_000_000)]
+MethodSettings = dict[Name, bool | int | float | str]
+
+# The parts of a project on which a result rests. Any other rests on the system and its uncertainty.
+_INPUTS = {
+    "plan": {"system", "plan", "method_settings"},
+    "compare": {"system", "compare", "method_settings"},
+    "rules": {"system", "rules", "method_settings"},
+}
+
+
+class PlanSettings(Record):
+    """With no `evaluations`, the budget follows the size of the problem."""
+
+    method: Name = "auto"
+    seed: Seed = 1
+    evaluations: Evaluations | None = None
+
+
+class CompareSettings(Record):
+    methods: Annotated[tuple[Name, ...], Field(max_length=100)] = ("fde", "smbo", "ga")
+    runs: Annotated[int, Field(ge=1, le=1000)] = 10
+    seed: Seed = 1
+    evaluations: Evaluations | None = None
+
+
+class Result(Record):
+    """A report, with the fingerprint of the inputs that gave it."""
+
+    inputs: str
+    report: Report
+
+
+class KeptPlan(Record):
+    name: Name
+    report: Report
+
+
+class Project(Record):
+    """`results` holds the last result of each study, under the study's name."""
+
+    format: Literal[1] = 1
+    name: Name = "Untitled"
+    about: Annotated[str, Field(max_length=5000)] = ""
+    units: DisplayUnits = DisplayUnits()
+    system: Annotated[ReservoirSystem | SupplySystem, Field(discriminator="kind")]
+    plan: PlanSettings = PlanSettings()
+    compare: CompareSettings = CompareSettings()
+    method_settings: dict[Name, MethodSettings] = {}
+    rules: RuleSettings = RuleSettings()
+    uncertainty: UncertaintySettings = UncertaintySettings()
+    kept_plans: Annotated[tuple[KeptPlan, ...], Field(max_length=50)] = ()
+    results: dict[Name, Result] = {}
+
+    def faults(self) -> list[Fault]:
+        """What must be mended before anything can be worked out."""
+        return [fault.under("system") for fault in self.system.faults()]
+
+    def check(self) -> None:
+        for fault in self.faults():
+            raise fault.error()
+
+    def fingerprint(self, study: str) -> str:
+        parts = _INPUTS.get(study, {"system", "uncertainty", "rules", "plan"})
+        return hashlib.sha256(self.model_dump_json(include=parts).encode()).hexdigest()[:16]
+
+    def is_current(self, study: str) -> bool:
+        """Whether the study has a result, and no input has changed since."""
+        return study in self.results and self.results[study].inputs == self.fingerprint(study)

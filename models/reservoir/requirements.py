@@ -1,0 +1,132 @@
+"""What the operator asks of a reservoir. Outflow is release plus spill."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from models.horizon import MONTHS
+from models.record import Amount, Fault, Month, Name, Record
+from models.reservoir.monthly import Measure, Monthly, twelve
+
+ALL_YEAR = tuple(range(1, 13))
+
+
+class Ranked(Record):
+    """`reservoir` is a position in the system's list. `title` and `help` describe the kind."""
+
+    title: ClassVar[str]
+    help: ClassVar[str]
+
+    name: Name
+    enabled: bool = True
+    reservoir: Annotated[int, Field(ge=0)] = 0
+
+    def faults(self) -> list[Fault]:
+        return []
+
+
+class Seasonal(Ranked):
+    months: Annotated[tuple[Month, ...], Field(max_length=12)] = ALL_YEAR
+
+    def faults(self) -> list[Fault]:
+        if self.months:
+            return []
+        return [Fault(("months",), f"'{self.name}' applies to no month: tick at least one.")]
+
+
+class Flow(Seasonal):
+    measure: Measure = "rate"
+    value: Monthly = 0.0
+
+
+class LeastOutflow(Flow):
+    title = "Least outflow"
+    help = "Let at least this much pass the dam."
+    kind: Literal["least_outflow"] = "least_outflow"
+
+
+class MostOutflow(Flow):
+    title = "Most outflow"
+    help = "Let no more than this pass the dam, spill included."
+    kind: Literal["most_outflow"] = "most_outflow"
+
+
+class Demand(Flow):
+    """Demands add up, and share the outflow in rank order."""
+
+    title = "Demand"
+    help = "Supply this much. Several demands add up, and the higher rank is served first."
+    kind: Literal["demand"] = "demand"
+
+
+class StorageBand(Seasonal):
+    title = "Storage band"
+    help = "Keep the storage above a least value, below a most, or between the two."
+    kind: Literal["storage_band"] = "storage_band"
+    least_m3: Monthly | None = None
+    most_m3: Monthly | None = None
+
+    def faults(self) -> list[Fault]:
+        return super().faults() + _band_faults(self.name, self.least_m3, self.most_m3, self.months)
+
+
+class HoldLevel(Seasonal):
+    """Holds the storage at the end of the latest `reference_month`, which is itself free."""
+
+    title = "Hold a level"
+    help = "Keep the level that the lake had at the end of an earlier month."
+    kind: Literal["hold_level"] = "hold_level"
+    reference_month: Month = 8
+
+
+class EndStorage(Ranked):
+    """With neither value, the plan ends with at least the starting storage."""
+
+    title = "End storage"
+    help = "Finish the plan with this storage. Left blank, with at least the starting storage."
+    kind: Literal["end_storage"] = "end_storage"
+    least_m3: Amount | None = None
+    most_m3: Amount | None = None
+
+    def faults(self) -> list[Fault]:
+        if self.least_m3 is None or self.most_m3 is None:
+            return []
+        return _band_faults(self.name, self.least_m3, self.most_m3, ALL_YEAR)
+
+
+class ChangeLimit(Seasonal):
+    """Storage changes are m³ a month, spread over shorter steps; outflow changes are m³/s."""
+
+    title = "Limit on change"
+    help = "Limit how fast the storage or the outflow rises or falls from one step to the next."
+    kind: Literal["change_limit"] = "change_limit"
+    of: Literal["storage", "outflow"] = "storage"
+    most_fall: Amount | None = None
+    most_rise: Amount | None = None
+
+    def faults(self) -> list[Fault]:
+        faults = super().faults()
+        if self.most_fall is None and self.most_rise is None:
+            faults.append(Fault(("most_fall",), f"'{self.name}' needs a largest fall or rise."))
+        return faults
+
+
+Requirement = Annotated[
+    LeastOutflow | MostOutflow | Demand | StorageBand | HoldLevel | EndStorage | ChangeLimit,
+    Field(discriminator="kind"),
+]
+KINDS = (LeastOutflow, MostOutflow, Demand, StorageBand, HoldLevel, EndStorage, ChangeLimit)
+
+
+def _band_faults(
+    name: str, least: Monthly | None, most: Monthly | None, months: tuple[int, ...]
+) -> list[Fault]:
+    if least is None and most is None:
+        return [Fault(("least_m3",), f"'{name}' needs a least storage, a most storage or both.")]
+    if least is None or most is None:
+        return []
+    crossed = [month for month in months if twelve(least)[month - 1] > twelve(most)[month - 1]]
+    if not crossed:
+        return []
+    when = f" in {MONTHS[crossed[0] - 1]}" if len(crossed) < len(months) else ""
+    return [Fault(("least_m3",), f"'{name}': the least storage is above the most{when}; lower it.")]
