@@ -58,7 +58,7 @@ class Horizon:
 
     @property
     def seconds(self) -> Floats:
-        return self.days * DAY
+        return self.days.astype(np.float64) * DAY
 
     @cached_property
     def calendar_months(self) -> Dates:

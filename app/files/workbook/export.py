@@ -1,0 +1,113 @@
+"""Lays a report out over sheets: summary, charts, results, inputs."""
+
+import io
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from openpyxl.styles import Font
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.worksheet import Worksheet
+
+from app.files.atomic import write_atomically
+from app.files.project import Project
+from app.files.workbook.book import QUIET, SECTION, TITLE, Book
+from app.files.workbook.charts import native_chart
+from app.files.workbook.tables import Placed, breadth, fit_columns, write_table
+from app.report import Report, Table
+from app.version import VERSION
+from models.wording import Wording
+
+ExtraSheet = Callable[[Book], None]
+
+_TONES = {"good": "1B6B45", "warning": "9A4B00", "plain": "16394F"}
+_PAGE_CHARACTERS = 100
+_SHORT_TABLE = 30
+_CHART_ROWS = 23
+
+
+def export(
+    report: Report, project: Project, path: Path, extra_sheets: Sequence[ExtraSheet] = ()
+) -> None:
+    """Write the workbook. `extra_sheets` each add a sheet of their own after the summary."""
+    book = Book(project.name, Wording(project.units))
+    drawn = {chart.table for chart in report.charts}
+    tables = [table for table in report.tables if table.length]
+    placed = _summary(book, report, [table for table in tables if table.role == "summary"])
+    for add_sheet in extra_sheets:
+        add_sheet(book)
+    charts = book.sheet("Charts", landscape=False) if drawn & {t.key for t in tables} else None
+    inputs = [table for table in tables if table.role == "input"]
+    short = [table for table in inputs if table.length <= _SHORT_TABLE and breadth(table) <= 14]
+    placed += [_own_sheet(book, table) for table in tables if table.role == "result"]
+    if short:
+        sheet = book.sheet("Inputs")
+        placed += _stack(book, sheet, short, 1, fit_columns(book, sheet, short, _PAGE_CHARACTERS))
+    placed += [_own_sheet(book, table) for table in inputs if table not in short]
+    for table in tables:
+        if table.role == "data" and table.key in drawn:
+            placed.append(_own_sheet(book, table))
+            placed[-1].sheet.sheet_state = "hidden"
+    if charts:
+        _draw_charts(book, charts, report, {one.table.key: one for one in placed})
+    book.workbook.properties.creator = f"Forebay {VERSION}"
+    book.workbook.properties.title = book.shown(report.title)
+    content = io.BytesIO()
+    book.workbook.save(content)
+    write_atomically(path, content.getvalue())
+
+
+def _summary(book: Book, report: Report, tables: list[Table]) -> list[Placed]:
+    sheet = book.sheet("Summary", landscape=max(map(breadth, tables), default=0) > 7)
+    span = fit_columns(book, sheet, tables, _PAGE_CHARACTERS)
+    book.paragraph(sheet, 1, report.title, TITLE, span=span)
+    book.paragraph(sheet, 2, book.name, QUIET, span=span)
+    headline = Font(name="Calibri", size=13, bold=True, color=_TONES[report.headline.tone])
+    book.paragraph(sheet, 4, report.headline.text, headline, span=span)
+    for row, sentence in enumerate(report.sentences, 5):
+        book.paragraph(sheet, row, sentence.text, span=span)
+    placed = _stack(book, sheet, tables, sheet.max_row + 2, span)
+    row = sheet.max_row + 2
+    book.text(sheet, row, 1, "To repeat this result", SECTION)
+    for offset, (name, value) in enumerate((*report.facts, ("Program", f"Forebay {VERSION}")), 1):
+        book.paragraph(sheet, row + offset, f"{name}: {value}", QUIET, span=span)
+    return placed
+
+
+def _stack(book: Book, sheet: Worksheet, tables: list[Table], row: int, span: int) -> list[Placed]:
+    """Several short tables down one sheet."""
+    placed = []
+    for table in tables:
+        book.paragraph(sheet, row, table.title, SECTION, span=span)
+        if table.note:
+            row += 1
+            book.paragraph(sheet, row, table.note, QUIET, span=span)
+        placed.append(write_table(book, sheet, table, row + 1))
+        row = placed[-1].last_row + 2
+    return placed
+
+
+def _own_sheet(book: Book, table: Table) -> Placed:
+    sheet = book.sheet(table.title, landscape=breadth(table) > 6)
+    span = fit_columns(book, sheet, [table], _PAGE_CHARACTERS * 0.8)
+    (placed,) = _stack(book, sheet, [table], 1, span)
+    sheet.freeze_panes = f"B{placed.header_row + 1}"
+    sheet.print_title_rows = f"{placed.header_row}:{placed.header_row}"
+    if breadth(table) > 16:
+        # Squeezed onto one page, a wide table could not be read.
+        sheet.page_setup.fitToWidth = -(-breadth(table) // 13)
+        sheet.print_title_cols = "A:A"
+    return placed
+
+
+def _draw_charts(book: Book, sheet: Worksheet, report: Report, placed: dict[str, Placed]) -> None:
+    charts = [chart for chart in report.charts if chart.table in placed]
+    for index, chart in enumerate(charts):
+        native = native_chart(book, chart, placed[chart.table])
+        native.width, native.height = 19.0, 11.3
+        sheet.add_chart(native, f"A{index * _CHART_ROWS + 1}")
+        if index and index % 2 == 0:
+            sheet.row_breaks.append(Break(id=index * _CHART_ROWS))
+    sheet.sheet_format.defaultRowHeight = 15
+    sheet.sheet_format.customHeight = True
+    sheet.column_dimensions["A"].width = 104
+    sheet.print_area = f"A1:A{len(charts) * _CHART_ROWS}"
