@@ -32,7 +32,14 @@ class Problem(ABC):
     lower: Floats
     upper: Floats
     triplets: Triplets | None = None
+    # Whole-number variables. Their bounds are whole numbers, and the run loop rounds them.
     integer: Bools | None = None
+    # The cube runs from `corner` to `corner + 1`. Doubles are densest near 0, so a test function
+    # centres its cube there to show errors as small as those in the papers.
+    corner: float = 0.0
+    # A test function, on which methods keep their papers' conventions: sizes are in the function's
+    # own units, and it can be evaluated outside its range.
+    textbook: bool = False
 
     @property
     def dimensions(self) -> int:
@@ -43,18 +50,26 @@ class Problem(ABC):
         """Score a (members, dimensions) population of unit-cube points."""
 
     def scale(self, points: Floats) -> Floats:
-        return self.lower + points * (self.upper - self.lower)
+        span = self.upper - self.lower
+        values = (self.lower - self.corner * span) + points * span
+        return values if self.integer is None else np.where(self.integer, np.rint(values), values)
 
     def unscale(self, values: Floats) -> Floats:
         span = self.upper - self.lower
-        return (values - self.lower) / np.where(span > 0, span, 1.0)
+        return (values - (self.lower - self.corner * span)) / np.where(span > 0, span, 1.0)
+
+    def clip(self, points: Floats) -> Floats:
+        return np.clip(points, self.corner, self.corner + 1.0)
+
+    def uniform(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.corner + rng.random((count, self.dimensions))
 
     def estimated(self, rng: np.random.Generator, count: int) -> Floats | None:
         """Unit-cube points drawn from the user's estimate, or None where there is none."""
         if self.triplets is None:
             return None
         points = self.unscale(self.triplets.draw(rng, count))
-        return np.clip(np.where(np.isnan(points), rng.random(points.shape), points), 0.0, 1.0)
+        return self.clip(np.where(np.isnan(points), self.uniform(rng, count), points))
 
     def solution(self) -> Floats | None:
         """The proven optimum as a unit-cube point, where an exact solver has one. For `auto`."""

@@ -26,7 +26,7 @@ class Progress:
 
 
 class Watch:
-    """Shared by a job and whoever started it. It is plain Python, so a worker holds no Qt object."""
+    """Shared by a job and whoever started it. Plain Python, so a worker holds no Qt object."""
 
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
         self.progress = Progress()
@@ -67,6 +67,10 @@ class Watch:
             fraction = start + part.fraction * (end - start)
             self.report(fraction, part.note, part.curves or None, part.optimum)
 
-        stage = Watch(forward)
-        stage._stop = self._stop
-        return stage
+        return self.aside(forward)
+
+    def aside(self, listener: Callable[[Progress], None] | None = None) -> "Watch":
+        """A watch that stops with this one, but whose progress goes only to `listener`."""
+        other = Watch(listener)
+        other._stop = self._stop
+        return other

@@ -1,0 +1,81 @@
+"""The recommended way: exact where it can be, else a global search and a local polish."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.methods import lshade
+from engine.methods.method import Method, Settings, Steps
+from engine.stopping import Diff, MaxDistQuick, Stalled
+
+if TYPE_CHECKING:
+    from engine.search import Search
+
+_SEARCH_SHARE = 0.9
+_ESTIMATED_SHARE = 0.3
+_POLISHED = 4
+_GENERATIONS_BETWEEN_CHECKS = 10
+
+
+def steps(search: "Search", settings: Settings) -> Steps:
+    from engine.polish import descend
+
+    problem = search.problem
+    solution = problem.solution()
+    if solution is not None:
+        search.exact = True
+        yield np.array(solution, dtype=np.float64, ndmin=2)
+        return
+    search.add_starts(problem.warm_starts())
+    search.horizon = max(1, int(_SEARCH_SHARE * search.budget))
+    leaders = yield from _explore(search, settings)
+    stage = search.watch.stage(search.evaluations / search.budget, 1.0)
+    polished = problem.polish(search.whole(_distinct(search.best_point, leaders)), stage)
+    if polished is None:
+        descend(search)
+    elif len(polished):
+        yield problem.clip(np.array(polished, dtype=np.float64, ndmin=2))
+
+
+def _explore(search: "Search", settings: Settings) -> Generator[Floats, Floats, list[Floats]]:
+    """Search until done. Returns the leader at each check, latest first, as starts for a polish."""
+    size = lshade.first_size(search, settings)
+    population = yield from search.begin(search.first_points(size, _ESTIMATED_SHARE))
+    generations = lshade.evolve(search, population, lshade.LshadeSettings())
+    leaders = list(population.points[population.in_order()[:_POLISHED]])
+    points = next(generations)
+    while True:
+        for _ in range(_GENERATIONS_BETWEEN_CHECKS):
+            if search.evaluations + len(points) > search.horizon:
+                return leaders
+            points = generations.send((yield points))
+        leaders.insert(0, search.best_point)
+        if _done(search, size):
+            return leaders
+
+
+def _done(search: "Search", size: int) -> bool:
+    """Level objectives alone may be a plateau, so the members must also have met, or be stuck."""
+    level = Diff(1e-14, relative=1e-9).met(search)
+    return level and (MaxDistQuick(1e-4, 0.5).met(search) or Stalled(30 * size).met(search))
+
+
+def _distinct(best: Floats, others: list[Floats]) -> Floats:
+    """The best point, then others that lie apart from all those taken before them."""
+    taken = [best]
+    for point in others:
+        if len(taken) < _POLISHED and np.abs(np.array(taken) - point).mean(axis=1).min() > 0.05:
+            taken.append(point)
+    return np.array(taken)
+
+
+METHOD = Method(
+    "auto",
+    "Recommended",
+    "The proven best where that can be had; otherwise a wide search, then a fine one.",
+    Settings,
+    steps,
+    uses_triplets=True,
+)

@@ -1,0 +1,56 @@
+"""A genetic algorithm: tournaments, simulated binary crossover, polynomial mutation, elitism."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from pydantic import Field
+
+from engine.methods.method import Method, Settings, Steps, chance
+
+if TYPE_CHECKING:
+    from engine.search import Search
+
+
+class GaSettings(Settings):
+    crossover: Annotated[
+        float, chance("Crossover chance", "How often two parents are blended.")
+    ] = 0.9
+    crossover_index: float = Field(
+        default=15.0,
+        ge=0,
+        le=1000,
+        title="Crossover index",
+        description="Larger keeps children nearer to their parents.",
+    )
+    mutations: float = Field(
+        default=1.0,
+        ge=0,
+        le=1000,
+        title="Mutations",
+        description="How many of a child's values are nudged, on average.",
+    )
+    mutation_index: float = Field(
+        default=20.0,
+        ge=0,
+        le=1000,
+        title="Mutation index",
+        description="Larger makes the nudges smaller.",
+    )
+
+
+def steps(search: "Search", settings: GaSettings) -> Steps:
+    from engine.operators.genetic import mate, mutate
+
+    population = yield from search.begin(search.first_points(search.size(settings)))
+    points, keys, low, stream = population.points, population.keys, population.corner, search.stream
+    rate = min(settings.mutations / search.problem.dimensions, 0.5)
+    young = np.empty_like(points)
+    while True:
+        mate(points, keys, settings.crossover, settings.crossover_index, low, stream, young)
+        mutate(young, rate, settings.mutation_index, low, stream)
+        population.survive(young, (yield young))
+
+
+METHOD = Method(
+    "ga", "GA", "A genetic algorithm: the familiar all-rounder to compare with.", GaSettings, steps
+)

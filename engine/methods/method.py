@@ -1,0 +1,133 @@
+"""What a method is. Nothing here, or in a method's own file, loads the compiler on import."""
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from engine.arrays import Floats
+from engine.errors import InputError
+
+Value = float | int | str | bool
+
+# A method asks by yielding unit-cube points, and is told their keys in return (see
+# `operators.ranking`). It need never end: the run loop drops it when the budget is spent.
+Steps = Generator[Floats, Floats, None]
+
+FEWEST_MEMBERS = 6
+
+Scale = Annotated[
+    float, Field(ge=0, le=2, title="Step size (F)", description="Larger steps search more widely.")
+]
+Rate = Annotated[
+    float,
+    Field(
+        ge=0,
+        le=1,
+        title="Crossover rate (CR)",
+        description="The share of a plan's values that change at once.",
+    ),
+]
+Repair = Annotated[
+    Literal["midpoint", "clip"],
+    Field(title="At a bound", description="Stop half-way to a bound, or on it."),
+]
+
+
+def chance(title: str, description: str) -> Any:
+    """The declaration of a setting that runs from 0 to 1."""
+    return Field(ge=0, le=1, title=title, description=description)
+
+
+class Settings(BaseModel):
+    """Each method declares its settings once, as a subclass; forms are built from that."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    population: int = Field(
+        default=0,
+        ge=0,
+        le=100_000,
+        title="Population",
+        description="How many plans are tried at a time; 0 chooses to suit the problem.",
+    )
+
+
+class Setting(NamedTuple):
+    """One setting, as a form needs it. The type of `default` is the setting's type."""
+
+    name: str
+    title: str
+    help: str
+    default: Value
+    low: float | None
+    high: float | None
+    choices: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if isinstance(self.default, bool):
+            return "true or false"
+        kind = "a whole number" if isinstance(self.default, int) else "a number"
+        return f"{kind} from {self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True, slots=True)
+class Strategy:
+    """How DE makes a trial. The names are those in `operators.mutation` and `.crossover`."""
+
+    mutation: str = "rand/1"
+    crossover: str = "binomial"
+    repair: str = "midpoint"
+    share: float = 0.0
+    jitter: float = 0.0
+
+
+@dataclass(frozen=True)
+class Method:
+    """`steps(search, settings)` is the method itself; the rest describes it."""
+
+    name: str
+    title: str
+    summary: str
+    settings: type[Settings]
+    steps: Callable[[Any, Any], Steps]
+    uses_triplets: bool = False
+
+    @property
+    def fields(self) -> tuple[Setting, ...]:
+        return tuple(
+            Setting(
+                name,
+                field["title"],
+                field["description"],
+                field["default"],
+                field.get("minimum"),
+                field.get("maximum"),
+                tuple(field.get("enum", ())),
+            )
+            for name, field in self.settings.model_json_schema()["properties"].items()
+        )
+
+    def configured(self, values: Mapping[str, Value] | None = None) -> Settings:
+        """The defaults with `values` laid over them. Numbers may be given as text."""
+        try:
+            settings = self.settings.model_validate(dict(values or {}))
+        except ValidationError as error:
+            name = str(error.errors()[0]["loc"][0])
+            raise InputError(self._complaint(name), (name,)) from None
+        if 0 < settings.population < FEWEST_MEMBERS:
+            raise InputError(
+                f"The population must be at least {FEWEST_MEMBERS}, or 0 to have it chosen.",
+                ("population",),
+            )
+        return settings
+
+    def _complaint(self, name: str) -> str:
+        fields = {field.name: field for field in self.fields}
+        if name in fields:
+            return f"The setting {name} of {self.name} must be {fields[name].allowed}."
+        return f"The method {self.name} has no setting '{name}'; it has {', '.join(fields)}."

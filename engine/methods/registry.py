@@ -1,0 +1,30 @@
+"""Every method, in the order in which they are offered. Quick to import: no compiler is loaded."""
+
+from engine.errors import InputError
+from engine.methods import auto, de, fde, ga, jde, lshade, smbo
+from engine.methods.method import Method
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        auto.METHOD,
+        fde.METHOD,
+        smbo.METHOD,
+        ga.METHOD,
+        de.METHOD,
+        jde.METHOD,
+        lshade.METHOD,
+    )
+}
+
+# Ticked on the comparison page; the rest are under "More methods".
+USUAL = ("fde", "smbo", "ga")
+
+
+def method_named(name: str) -> Method:
+    try:
+        return METHODS[name.strip().lower()]
+    except KeyError:
+        raise InputError(
+            f"There is no method called '{name}'; choose from {', '.join(METHODS)}.", ("method",)
+        ) from None

@@ -1,0 +1,1 @@
+"""The compiled parts from which methods are composed."""

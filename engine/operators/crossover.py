@@ -1,0 +1,102 @@
+"""DE's crossover, and the making of trials from donors."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Bools, Floats, Ints
+from engine.compiled import kernel
+from engine.operators.stream import Stream, below, fill_bits, uniform
+
+# (each target's CR, stream, out: which genes come from the mutant)
+Crossover = Callable[[Floats, Stream, Bools], None]
+
+
+@kernel
+def binomial(cr: Floats, stream: Stream, crossed: Bools) -> None:
+    """Each gene with chance CR, and one for certain. A 64-bit draw decides four genes."""
+    size, genes = crossed.shape
+    bits = np.empty(size * genes // 4 + 1, np.uint64)
+    fill_bits(stream, bits)
+    draws: NDArray[np.uint16] = bits.view(np.uint16)
+    for i in range(size):
+        limit = np.int32(cr[i] * 65536.0)
+        first = np.uint64(i * genes)
+        for j in range(genes):
+            crossed[i, j] = np.int32(draws[first + np.uint64(j)]) < limit
+        crossed[i, below(stream, genes)] = True
+
+
+@kernel
+def exponential(cr: Floats, stream: Stream, crossed: Bools) -> None:
+    """One block of neighbouring genes, which wraps round and goes on with chance CR."""
+    size, genes = crossed.shape
+    for i in range(size):
+        for j in range(genes):
+            crossed[i, j] = False
+        j = below(stream, genes)
+        for _ in range(genes):
+            crossed[i, j] = True
+            j = j + 1 if j + 1 < genes else 0
+            if uniform(stream) >= cr[i]:
+                break
+
+
+@kernel
+def _repaired(mutant: float, target: float, low: float, pull: float) -> float:
+    high = low + 1.0
+    inside = low + pull * (target - low) if mutant < low else mutant
+    return high + pull * (target - high) if mutant > high else inside
+
+
+@kernel
+def breed(
+    x: Floats,
+    donors: Ints,
+    weights: Floats,
+    crossed: Bools,
+    low: float,
+    pull: float,
+    trials: Floats,
+) -> None:
+    """Mutate, cross and repair in one pass.
+
+    A gene that leaves the cube is put `pull` of the way from the bound back to its target.
+    """
+    for i in range(len(trials)):
+        p, a, b, c, d = donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3], donors[i, 4]
+        first, second = weights[i, 0], weights[i, 1]
+        if second == 0.0:
+            for j in range(x.shape[1]):
+                target = x[i, j]
+                mutant = _repaired(x[p, j] + first * (x[a, j] - x[b, j]), target, low, pull)
+                trials[i, j] = mutant if crossed[i, j] else target
+        else:
+            for j in range(x.shape[1]):
+                target = x[i, j]
+                mutant = x[p, j] + first * (x[a, j] - x[b, j]) + second * (x[c, j] - x[d, j])
+                mutant = _repaired(mutant, target, low, pull)
+                trials[i, j] = mutant if crossed[i, j] else target
+
+
+@kernel
+def shake(
+    x: Floats,
+    donors: Ints,
+    crossed: Bools,
+    jitter: float,
+    low: float,
+    stream: Stream,
+    trials: Floats,
+) -> None:
+    """Jitter: stretch each crossed gene's step from its base by 1 + jitter·(U − ½)."""
+    for i in range(len(trials)):
+        for j in range(x.shape[1]):
+            if crossed[i, j]:
+                step = trials[i, j] - x[donors[i, 0], j]
+                moved = trials[i, j] + step * jitter * (uniform(stream) - 0.5)
+                trials[i, j] = min(max(moved, low), low + 1.0)
+
+
+CROSSOVERS: dict[str, Crossover] = {"binomial": binomial, "exponential": exponential}

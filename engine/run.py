@@ -1,0 +1,88 @@
+"""One run of one method on one problem."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.history import History
+from engine.methods.method import Value
+from engine.methods.registry import method_named
+from engine.problem import Problem
+from engine.search import Search
+from engine.stopping import Rule
+from engine.watch import Watch
+
+
+@dataclass(frozen=True)
+class Run:
+    """The best point found, in the unit cube. `exact` says that it is the problem's own proof."""
+
+    method: str
+    seed: int
+    point: Floats
+    objective: float
+    violations: Floats
+    evaluations: int
+    seconds: float
+    history: History
+    stopped: bool
+    used_triplets: bool
+    exact: bool
+
+    @property
+    def feasible(self) -> bool:
+        return self.objective < np.inf and not self.violations.any()
+
+
+def run(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    evaluations: int,
+    seed: int = 1,
+    settings: Mapping[str, Value] | None = None,
+    starts: Floats | None = None,
+    watch: Watch | None = None,
+    stop_when: Sequence[Rule] = (),
+) -> Run:
+    """Search until `evaluations` are used, any rule of `stop_when` is met, or the watch is stopped.
+
+    `starts` are unit-cube points for the first population. That population is always scored, so
+    even a run that is stopped at once has a result.
+    """
+    chosen = method_named(method)
+    configured = chosen.configured(settings)
+    check_effort(evaluations, seed)
+    began = time.perf_counter()
+    search = Search(problem, evaluations, seed, starts, watch, chosen.title)
+    if problem.dimensions:
+        search.follow(chosen.steps(search, configured), stop_when)
+    else:
+        search.score(np.empty((1, 0)))
+    seconds = time.perf_counter() - began
+    if watch:
+        search.report(finished=not watch.stopped)
+    return Run(
+        method=chosen.name,
+        seed=seed,
+        point=search.best_point,
+        objective=float(search.best_key[0, -1]),
+        violations=search.best_key[0, :-1],
+        evaluations=search.evaluations,
+        seconds=seconds,
+        history=search.history(),
+        stopped=search.watch.stopped and search.evaluations < evaluations and not search.exact,
+        used_triplets=search.used_triplets,
+        exact=search.exact,
+    )
+
+
+def check_effort(evaluations: int, seed: int) -> None:
+    if evaluations < 1:
+        raise InputError("The number of evaluations must be at least 1.", ("evaluations",))
+    if seed < 0:
+        raise InputError("The seed must be a whole number, 0 or more.", ("seed",))

@@ -1,0 +1,163 @@
+"""The state of one run, and the loop that every method goes through."""
+
+import time
+from collections.abc import Generator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.history import History
+from engine.methods.method import FEWEST_MEMBERS, Settings, Steps
+from engine.operators.population import Population
+from engine.operators.ranking import fill_keys
+from engine.operators.stream import new_stream
+from engine.problem import Problem
+from engine.watch import Watch
+
+if TYPE_CHECKING:
+    from engine.stopping import Rule
+
+_REPORT_SECONDS = 0.1
+
+
+class Search:
+    """Owns the budget, the best so far, the history, progress and cancelling."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: int,
+        seed: int,
+        starts: Floats | None = None,
+        watch: Watch | None = None,
+        title: str = "",
+    ) -> None:
+        self.problem = problem
+        self.budget = budget
+        # Schedules run their course by this many evaluations, which may leave some for a polish.
+        self.horizon = budget
+        self.evaluations = 0
+        self.rng = np.random.default_rng(seed)
+        self.stream = new_stream(self.rng)
+        self.starts = np.empty((0, problem.dimensions))
+        self.add_starts(starts)
+        self.watch = watch or Watch()
+        self.population: Population | None = None
+        self.best_point = np.empty(0)
+        self.best_key = np.empty((1, 0))
+        self.used_triplets = False
+        self.exact = False
+        self._title = title
+        self._gains: list[tuple[int, float, bool]] = []
+        self._next_report = time.perf_counter() + _REPORT_SECONDS
+
+    def follow(self, steps: Steps, rules: Sequence["Rule"] = ()) -> None:
+        """Score what the method asks for until it ends, or something ends it."""
+        points = next(steps)
+        while True:
+            keys = self.score(points)
+            if self.over:
+                break
+            try:
+                points = steps.send(keys)
+            except StopIteration:
+                break
+            if rules and any(rule.met(self) for rule in rules):
+                break
+        steps.close()
+
+    @property
+    def over(self) -> bool:
+        return self.evaluations >= self.budget or self.watch.stopped
+
+    @property
+    def spent(self) -> float:
+        """How far the run has come, from 0 to 1."""
+        return min(self.evaluations / self.horizon, 1.0)
+
+    @property
+    def last_gain(self) -> int:
+        """The evaluations that had been used when the best so far was found."""
+        return self._gains[-1][0]
+
+    def score(self, points: Floats) -> Floats:
+        """The keys of `points`, or of as many as the budget still allows."""
+        if len(points) > self.budget - self.evaluations:
+            points = points[: self.budget - self.evaluations]
+        if self.problem.integer is not None:
+            points = self.whole(points)
+        keys = self._judge(points)
+        if time.perf_counter() >= self._next_report:
+            self.report()
+        return keys
+
+    def _judge(self, points: Floats) -> Floats:
+        objective, violations = self.problem.evaluate(points)
+        keys = np.empty((len(points), violations.shape[1] + 1))
+        first = not self.evaluations
+        if first:
+            self.best_key = np.full((1, keys.shape[1]), np.inf)
+        self.evaluations += len(points)
+        best = fill_keys(objective, violations, self.best_key, keys)
+        if best >= 0 or first:
+            self.best_point = points[best].copy()
+            self.best_key[0] = keys[best]
+            *shortfalls, value = keys[best].tolist()
+            self._gains.append((self.evaluations, value, value < np.inf and not any(shortfalls)))
+        return keys
+
+    def whole(self, points: Floats) -> Floats:
+        """Round the whole-number variables, giving each value an equal share of the cube."""
+        problem = self.problem
+        if problem.integer is None:
+            return points
+        span = problem.upper - problem.lower
+        index = np.clip(np.floor((points - problem.corner) * (span + 1.0)), 0.0, span)
+        return np.where(problem.integer, problem.corner + index / np.maximum(span, 1.0), points)
+
+    def history(self) -> History:
+        evaluations, objective, feasible = np.array(self._gains).reshape(-1, 3).T
+        return History(evaluations, objective, feasible > 0, self.evaluations)
+
+    def report(self, finished: bool = False) -> None:
+        curves = {self._title: self.history().curve()} if self._gains else None
+        self.watch.report(1.0 if finished else self.evaluations / self.budget, curves=curves)
+        self._next_report = time.perf_counter() + _REPORT_SECONDS
+
+    def add_starts(self, points: Floats | None) -> None:
+        if points is not None:
+            points = np.asarray(points, dtype=np.float64).reshape(-1, self.problem.dimensions)
+            points = np.where(np.isnan(points), self.problem.corner + 0.5, points)
+            self.starts = np.vstack([self.starts, self.problem.clip(points)])
+
+    def size(self, settings: Settings, per_variable: int = 4, most: int = 100) -> int:
+        """The population asked for, or else one that leaves the budget enough generations."""
+        wanted = min(max(per_variable * self.problem.dimensions, 40), most)
+        affordable = max(int(np.sqrt(self.horizon)), FEWEST_MEMBERS)
+        return settings.population or min(wanted, affordable)
+
+    def first_points(self, size: int, estimated: float = 0.0) -> Floats:
+        """Uniform points, but for the share that is drawn from the user's estimate."""
+        points = self.problem.uniform(self.rng, size)
+        count = round(estimated * size)
+        drawn = self.problem.estimated(self.rng, count) if count else None
+        if drawn is not None:
+            points[size - count :] = drawn
+            self.used_triplets = True
+        return points
+
+    def begin(self, points: Floats) -> Generator[Floats, Floats, Population]:
+        """Score a first population. The run's starts take its first places, or compete for them."""
+        size = len(points)
+        points = np.vstack([self.starts, points[len(self.starts) :]])
+        keys = yield points
+        population = self.adopt(points[:size], keys[:size])
+        if len(points) > size:
+            population.survive(points[size:], keys[size:])
+        return population
+
+    def adopt(self, points: Floats, keys: Floats) -> Population:
+        """Make these the population that stopping rules look at."""
+        self.population = Population(points, keys, self.problem.corner, self.stream)
+        return self.population

@@ -1,0 +1,93 @@
+"""Rules that end a run before its budget does.
+
+The first three are those that Zielinski and Laur recommend in chapter 4 of *Advances in
+Differential Evolution* (2008). Distances are measured in the unit cube.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from engine.arrays import Floats
+
+if TYPE_CHECKING:
+    from engine.search import Search
+
+
+class Rule(Protocol):
+    def met(self, search: "Search") -> bool: ...
+
+
+@dataclass(frozen=True)
+class Diff:
+    """Every member is feasible, and their objectives differ by less than `difference`.
+
+    Use a tenth of the accuracy wanted. `relative` adds that share of the best objective. A flat
+    objective fools this rule, so pair it with a rule on spread where there may be one.
+    """
+
+    difference: float
+    relative: float = 0.0
+
+    def met(self, search: "Search") -> bool:
+        if search.population is None:
+            return False
+        keys = search.population.keys
+        best, worst = float(keys[:, -1].min()), float(keys[:, -1].max())
+        return worst - best < self.difference + self.relative * abs(best) and not keys[:, :-1].any()
+
+
+@dataclass(frozen=True)
+class MaxDistQuick:
+    """The best `share` of the members are feasible and within `distance` of the best."""
+
+    distance: float
+    share: float = 1.0
+
+    def met(self, search: "Search") -> bool:
+        leaders = _feasible_leaders(search, self.share)
+        if leaders is None:
+            return False
+        return bool(np.linalg.norm(leaders - leaders[0], axis=1).max() < self.distance)
+
+
+@dataclass(frozen=True)
+class StdDevQuick:
+    """The best `share` of the members are feasible, and no variable deviates by `deviation`."""
+
+    deviation: float
+    share: float = 1.0
+
+    def met(self, search: "Search") -> bool:
+        leaders = _feasible_leaders(search, self.share)
+        return leaders is not None and bool(leaders.std(axis=0).max() < self.deviation)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A feasible point has done as well as `objective`."""
+
+    objective: float
+
+    def met(self, search: "Search") -> bool:
+        *violations, objective = search.best_key[0].tolist()
+        return objective <= self.objective and not any(violations)
+
+
+@dataclass(frozen=True)
+class Stalled:
+    """The best has stood for so many evaluations."""
+
+    evaluations: int
+
+    def met(self, search: "Search") -> bool:
+        return search.evaluations - search.last_gain >= self.evaluations
+
+
+def _feasible_leaders(search: "Search", share: float) -> Floats | None:
+    population = search.population
+    if population is None:
+        return None
+    leaders = population.in_order()[: max(2, round(share * len(population)))]
+    return None if population.keys[leaders, :-1].any() else population.points[leaders]

@@ -1,0 +1,203 @@
+"""Many runs, on this thread or shared out. Where a run takes place never changes its result."""
+
+import multiprocessing
+import os
+import queue
+import signal
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from engine.methods.method import Value
+from engine.problem import Problem
+from engine.run import Run, run
+from engine.watch import Progress, Watch
+
+# A worker process takes a second or two to start.
+WORTH_SHARING_SECONDS = 4.0
+_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Job:
+    problem: Problem
+    method: str
+    evaluations: int
+    seed: int
+    settings: Mapping[str, Value] | None = None
+
+    def run(self, watch: Watch) -> Run:
+        return run(
+            self.problem,
+            self.method,
+            evaluations=self.evaluations,
+            seed=self.seed,
+            settings=self.settings,
+            watch=watch,
+        )
+
+
+def run_all(
+    jobs: Sequence[Job],
+    watch: Watch,
+    executor: Executor | None = None,
+    workers: int = 1,
+    listener: Callable[[Progress], None] | None = None,
+) -> Iterator[Run]:
+    """Yield runs as they end, those cut short by Stop included.
+
+    With an `executor`, it does them all. Otherwise this thread does, and is joined by up to
+    `workers` − 1 processes once the work is seen to be long enough. `listener` hears the progress
+    of the runs on this thread.
+    """
+    if executor is not None:
+        return _through(executor, jobs, watch)
+    return _here(jobs, watch, workers, listener)
+
+
+def available_cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+class _Permit:
+    """A folder that exists while the work is wanted: a signal that reaches any local executor."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="forebay-"))
+
+    def withdraw(self) -> None:
+        with suppress(OSError):
+            self.path.rmdir()
+
+
+def _run_elsewhere(job: Job, permit: Path) -> Run:
+    def check(_: Progress) -> None:
+        if not permit.exists():
+            watch.stop()
+
+    watch = Watch(check)
+    check(watch.progress)
+    return job.run(watch)
+
+
+def _through(executor: Executor, jobs: Sequence[Job], watch: Watch) -> Iterator[Run]:
+    permit = _Permit()
+    futures = [executor.submit(_run_elsewhere, job, permit.path) for job in jobs]
+    pending = set(futures)
+    try:
+        while pending:
+            if watch.stopped:
+                permit.withdraw()
+                pending = {job for job in pending if job is futures[0] or not job.cancel()}
+            done, pending = wait(pending, _POLL_SECONDS, "FIRST_COMPLETED")
+            yield from (future.result() for future in done)
+    finally:
+        permit.withdraw()
+        for future in pending:
+            future.cancel()
+
+
+def _here(
+    jobs: Sequence[Job], watch: Watch, workers: int, listener: Callable[[Progress], None] | None
+) -> Iterator[Run]:
+    waiting = deque(jobs)
+    crew = _Crew(waiting, watch, workers - 1)
+    began = time.perf_counter()
+
+    def hear(progress: Progress) -> None:
+        done = len(jobs) - len(waiting) - 1 + progress.fraction
+        elapsed = time.perf_counter() - began
+        if elapsed > 0.5 and elapsed * len(waiting) > WORTH_SHARING_SECONDS * done:
+            crew.start()
+        if listener:
+            listener(progress)
+
+    try:
+        yield waiting.popleft().run(watch.aside(hear))
+        while crew.busy or (waiting and not watch.stopped):
+            job = None if watch.stopped else crew.take()
+            if job:
+                yield job.run(watch.aside(hear))
+            yield from crew.finished(0.0 if job else _POLL_SECONDS)
+    finally:
+        crew.dismiss()
+
+
+class _Crew:
+    """Processes that take jobs from the caller's queue, each from the moment that it is ready.
+
+    A job that a process cannot do goes back in the queue, so that the caller does it, and meets
+    any error in it, on its own thread.
+    """
+
+    def __init__(self, waiting: deque[Job], watch: Watch, size: int) -> None:
+        self.busy = 0
+        self._waiting = waiting
+        self._watch = watch
+        self._size = size
+        self._lock = threading.Lock()
+        self._ended: queue.SimpleQueue[Run | Job] = queue.SimpleQueue()
+        self._permit: _Permit | None = None
+
+    def start(self) -> None:
+        if self._permit is None and self._size > 0:
+            self._permit = _Permit()
+            for job in list(self._waiting)[: self._size]:
+                threading.Thread(target=self._serve, args=(job, self._permit), daemon=True).start()
+
+    def take(self, for_process: bool = False) -> Job | None:
+        with self._lock:
+            if not self._waiting:
+                return None
+            self.busy += for_process
+            return self._waiting.popleft()
+
+    def finished(self, patience: float) -> Iterator[Run]:
+        if self._watch.stopped:
+            self.dismiss()
+        with suppress(queue.Empty):
+            while self.busy:
+                ended = self._ended.get(timeout=patience)
+                with self._lock:
+                    self.busy -= 1
+                    if isinstance(ended, Job):
+                        self._waiting.append(ended)
+                        return
+                yield ended
+
+    def dismiss(self) -> None:
+        with self._lock:
+            self._waiting.clear()
+        if self._permit:
+            self._permit.withdraw()
+
+    def _serve(self, sample: Job, permit: _Permit) -> None:
+        context = multiprocessing.get_context("spawn")
+        with suppress(Exception), ProcessPoolExecutor(1, context, _end_with_parent) as process:
+            process.submit(_run_elsewhere, replace(sample, evaluations=1), permit.path).result()
+            while job := self.take(for_process=True):
+                ended: Run | Job = job
+                try:
+                    ended = process.submit(_run_elsewhere, job, permit.path).result()
+                finally:
+                    self._ended.put(ended)
+
+
+def _end_with_parent() -> None:
+    """Leave Ctrl+C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def follow() -> None:
+        if parent:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()
