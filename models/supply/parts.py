@@ -1,0 +1,282 @@
+"""The nodes and pipes of a supply system. Volumes are for one season; costs are in any currency."""
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+from pydantic import Field
+
+from models.estimate import Estimate
+from models.record import Amount, Fault, Name, Number, Record, Share
+from models.supply.seasons import MOST_SEASONS, Amounts, Calendar, Numbers
+from models.units import Quantity
+
+# Pumping power under Hazen–Williams friction: the flow times a head loss that grows as flow^1.852.
+CONVEYANCE_EXPONENT = 2.852
+CONVEYANCE_VOLUME_M3 = 1e6
+
+BySeasonOfYear = Annotated[tuple[Estimate, ...], Field(max_length=MOST_SEASONS)]
+Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
+Salinity = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class Entry(NamedTuple):
+    """One value that the operator enters, for forms, tables and messages. A `limit` may be blank."""
+
+    field: str
+    title: str
+    quantity: Quantity
+    help: str
+    seasonal: bool = False
+    limit: bool = False
+
+
+def _seasonal(field: str, title: str, quantity: Quantity, help: str) -> Entry:
+    return Entry(field, title, quantity, help, seasonal=True)
+
+
+def _limit(field: str, title: str, quantity: Quantity, help: str) -> Entry:
+    return Entry(field, title, quantity, f"{help} Blank means no limit.", True, True)
+
+
+_MOST_PRODUCTION = _limit(
+    "max_production_m3", "Most production", Quantity.VOLUME, "The most that it gives in a season."
+)
+
+
+class Part(Record):
+    """`ordered` lists pairs of fields of which the first must not be above the second."""
+
+    title: ClassVar[str]
+    entries: ClassVar[tuple[Entry, ...]] = ()
+    ordered: ClassVar[tuple[tuple[str, str], ...]] = ()
+    positive: ClassVar[tuple[str, ...]] = ()
+
+    name: Name
+
+    @property
+    def mention(self) -> str:
+        """How a sentence names it."""
+        return f"'{self.name}'"
+
+    def entry(self, field: str) -> Entry:
+        return {entry.field: entry for entry in self.entries}[field]
+
+    def by_period(self, field: str, calendar: Calendar) -> list[float | None]:
+        return calendar.spread(getattr(self, field), limit=self.entry(field).limit)
+
+    def faults(self, calendar: Calendar) -> list[Fault]:
+        faults = []
+        for field, wrong, message in self._checks(calendar):
+            periods = [period for period, is_wrong in enumerate(wrong) if is_wrong]
+            if periods:
+                when = "" if all(wrong) else f" {calendar.when(periods)}"
+                faults.append(Fault((field,), f"{message}{when}."))
+        return faults
+
+    def _checks(self, calendar: Calendar) -> Iterator[tuple[str, list[bool], str]]:
+        values = {entry.field: self.by_period(entry.field, calendar) for entry in self.entries}
+        titles = {entry.field: entry.title.lower() for entry in self.entries}
+        for entry in self.entries:
+            if not entry.limit:
+                blank = [value is None for value in values[entry.field]]
+                yield entry.field, blank, f"Enter the {titles[entry.field]} of {self.mention}"
+        for field in self.positive:
+            zero = [value == 0 for value in values[field]]
+            yield field, zero, f"The {titles[field]} of {self.mention} must be above zero"
+        for low, high in self.ordered:
+            pairs = zip(values[low], values[high], strict=True)
+            crossed = [a is not None and b is not None and a > b for a, b in pairs]
+            message = f"The {titles[low]} of {self.mention} must not be above its {titles[high]}"
+            yield low, crossed, message
+
+
+class Placed(Part):
+    """A node, with its place on the diagram."""
+
+    x: Coordinate = 0.0
+    y: Coordinate = 0.0
+
+
+class Producer(Placed):
+    max_production_m3: Amounts = None
+    production_estimates: BySeasonOfYear = ()
+
+
+class Aquifer(Producer):
+    """The levy on each m³ is `levy_per_m3` + `levy_slope_per_m4` × the level at the season's end."""
+
+    title = "Aquifer"
+    entries = (
+        Entry(
+            "storativity_area_m2",
+            "Storativity × area",
+            Quantity.AREA,
+            "The volume that the aquifer gives for each unit that its level falls.",
+        ),
+        Entry("start_level_m", "Starting level", Quantity.LEVEL, "The level when the plan begins."),
+        Entry("bottom_level_m", "Level when empty", Quantity.LEVEL, "Pumping stops at this level."),
+        Entry(
+            "start_salinity_mgl",
+            "Starting salinity",
+            Quantity.SALINITY,
+            "The salinity when the plan begins.",
+        ),
+        _seasonal("recharge_m3", "Recharge", Quantity.VOLUME, "What flows in during a season."),
+        _seasonal(
+            "recharge_salinity_mgl",
+            "Recharge salinity",
+            Quantity.SALINITY,
+            "The salinity of the water that flows in.",
+        ),
+        _MOST_PRODUCTION,
+        _limit("min_level_m", "Lowest level", Quantity.LEVEL, "At the end of each season."),
+        _limit("max_level_m", "Highest level", Quantity.LEVEL, "At the end of each season."),
+        Entry(
+            "min_end_level_m",
+            "Lowest final level",
+            Quantity.LEVEL,
+            "At the end of the plan. Blank means no limit.",
+            limit=True,
+        ),
+        _limit(
+            "max_salinity_mgl", "Highest salinity", Quantity.SALINITY, "At the end of each season."
+        ),
+        _seasonal(
+            "levy_per_m3", "Levy per m³", Quantity.NUMBER, "What each m³ costs at a level of zero."
+        ),
+        Entry(
+            "levy_slope_per_m4",
+            "Levy change per metre",
+            Quantity.NUMBER,
+            "Added to the levy for each metre of level. Negative makes a low level dearer.",
+        ),
+    )
+    ordered = (("bottom_level_m", "start_level_m"), ("min_level_m", "max_level_m"))
+    positive = ("storativity_area_m2", "max_salinity_mgl")
+
+    kind: Literal["aquifer"] = "aquifer"
+    storativity_area_m2: Amount | None = None
+    start_level_m: Number | None = None
+    bottom_level_m: Number = 0.0
+    start_salinity_mgl: Salinity = 0.0
+    recharge_m3: Amounts = 0.0
+    recharge_salinity_mgl: Amounts = 0.0
+    min_level_m: Numbers = None
+    max_level_m: Numbers = None
+    min_end_level_m: Number | None = None
+    max_salinity_mgl: Amounts = None
+    levy_per_m3: Amounts = 0.0
+    levy_slope_per_m4: Number = 0.0
+
+
+class Plant(Producer):
+    """Each m³ costs `cost_per_m3` + (the product's salinity in mg/L) ^ −`purity_exponent`."""
+
+    title = "Desalination plant"
+    entries = (
+        _MOST_PRODUCTION,
+        Entry(
+            "feed_salinity_mgl", "Feed salinity", Quantity.SALINITY, "Of the sea or brackish water."
+        ),
+        Entry("min_removal", "Least removal", Quantity.SHARE, "The least share of salt removed."),
+        Entry("max_removal", "Most removal", Quantity.SHARE, "The largest share of salt removed."),
+        _seasonal(
+            "cost_per_m3", "Base cost per m³", Quantity.NUMBER, "Paid whatever the removal ratio."
+        ),
+        Entry(
+            "purity_exponent",
+            "Purity cost exponent",
+            Quantity.NUMBER,
+            "Each m³ also costs 1 ÷ (its salinity in mg/L to this power): purer water is dearer.",
+        ),
+    )
+    ordered = (("min_removal", "max_removal"),)
+    positive = ("feed_salinity_mgl",)
+
+    kind: Literal["plant"] = "plant"
+    feed_salinity_mgl: Salinity = 27_000.0
+    min_removal: Share = 0.99
+    max_removal: Share = 0.9995
+    cost_per_m3: Amounts = 0.35
+    purity_exponent: Annotated[float, Field(ge=0, le=10)] = 0.5
+    removal_estimates: BySeasonOfYear = ()
+
+    def faults(self, calendar: Calendar) -> list[Fault]:
+        faults = super().faults(calendar)
+        if self.max_removal == 1:
+            message = f"The most removal of {self.mention} must be below 100%."
+            faults.append(Fault(("max_removal",), message))
+        return faults
+
+
+class Source(Producer):
+    """A river, a lake or a neighbour that sells water."""
+
+    title = "Surface or purchased water"
+    entries = (
+        _MOST_PRODUCTION,
+        _seasonal("salinity_mgl", "Salinity", Quantity.SALINITY, "The salinity of its water."),
+        _seasonal("cost_per_m3", "Price per m³", Quantity.NUMBER, "What each m³ costs."),
+    )
+
+    kind: Literal["source"] = "source"
+    salinity_mgl: Amounts = 0.0
+    cost_per_m3: Amounts = 0.0
+
+
+class Junction(Placed):
+    """All that flows in is fully mixed."""
+
+    title = "Junction"
+
+    kind: Literal["junction"] = "junction"
+
+
+class Zone(Placed):
+    """Mixes like a junction, takes its demand, and may pass water on."""
+
+    title = "Demand zone"
+    entries = (
+        _seasonal("demand_m3", "Demand", Quantity.VOLUME, "What the zone needs in a season."),
+        _limit("max_salinity_mgl", "Highest salinity", Quantity.SALINITY, "Of delivered water."),
+        _limit("min_salinity_mgl", "Lowest salinity", Quantity.SALINITY, "Of delivered water."),
+    )
+    ordered = (("min_salinity_mgl", "max_salinity_mgl"),)
+    positive = ("max_salinity_mgl",)
+
+    kind: Literal["zone"] = "zone"
+    demand_m3: Amounts = None
+    max_salinity_mgl: Amounts = None
+    min_salinity_mgl: Amounts = None
+
+
+class Pipe(Part):
+    """Runs one way, between two positions in the system's list of nodes.
+
+    A season's flow Q costs `conveyance_cost` × (Q ÷ one million m³) ^ 2.852.
+    """
+
+    title = "Pipe"
+    entries = (
+        _limit("capacity_m3", "Capacity", Quantity.VOLUME, "The most it carries in a season."),
+        _seasonal(
+            "conveyance_cost",
+            "Cost to carry 1 million m³",
+            Quantity.NUMBER,
+            "In one season. Friction makes twice the flow cost 7.2 times as much.",
+        ),
+    )
+
+    start: Annotated[int, Field(ge=0)]
+    end: Annotated[int, Field(ge=0)]
+    capacity_m3: Amounts = None
+    conveyance_cost: Amounts = 0.0
+
+    @property
+    def mention(self) -> str:
+        return f"'{self.name}'" if "pipe" in self.name.lower() else f"pipe '{self.name}'"
+
+
+AnyNode = Aquifer | Plant | Source | Junction | Zone
+Node = Annotated[AnyNode, Field(discriminator="kind")]
+NODE_KINDS: tuple[type[AnyNode], ...] = (Aquifer, Plant, Source, Junction, Zone)
