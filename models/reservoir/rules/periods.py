@@ -1,0 +1,91 @@
+"""Which years of the record shape a rule, and which are kept back to test it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.errors import InputError
+from models.horizon import MONTHS, Horizon, Step
+from models.reservoir.description import Period, ReservoirSystem
+from models.reservoir.rules.description import RuleSettings
+
+# Fewer would leave under three years to test on, which may well hold no dry one.
+FEWEST_YEARS = 9
+
+
+@dataclass(frozen=True)
+class Periods:
+    """`record_end` is the record's last day, which may lie beyond the last year that is scored."""
+
+    calibration: Period
+    validation: Period | None
+    record_end: date
+
+    @property
+    def whole(self) -> Period:
+        return Period(first=self.calibration.first, last=(self.validation or self.calibration).last)
+
+
+def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
+    """Years are counted from the record's first whole month. A short record is not split."""
+    record = system.whole_record()
+    end = record.last_day
+    first = record.start if record.start.day == 1 else _months_on(record.start, 1)
+    if settings.validate_to and not first < settings.validate_to <= end:
+        raise InputError(
+            f"The validation cannot end on {spelt_day(settings.validate_to)}: the record runs from "
+            f"{spelt_day(first)} to {spelt_day(end)}, so choose a day within it.",
+            ("rules", "validate_to"),
+        )
+    years = _whole_years(first, settings.validate_to or end)
+    if settings.validate_from is None and settings.validate_to is None and years < FEWEST_YEARS:
+        plan = system.horizon()
+        return Periods(Period(first=plan.start, last=plan.last_day), None, end)
+    last = settings.validate_to or _day_before(_months_on(first, 12 * years))
+    middle = settings.validate_from or _months_on(first, 12 * round(years * 2 / 3))
+    if system.step is Step.MONTHLY and middle.day != 1:
+        middle = _months_on(middle, 1)
+    if _whole_years(middle, last) < 1 and settings.validate_to is None:
+        last = end
+    if _whole_years(first, _day_before(max(middle, first))) < 1 or _whole_years(middle, last) < 1:
+        raise InputError(
+            f"Validating from {spelt_day(middle)} needs a whole year on either side, and the "
+            f"record runs from {spelt_day(first)} to {spelt_day(last)}: choose another day, or "
+            "leave it blank.",
+            ("rules", "validate_from"),
+        )
+    calibration = Period(first=first, last=_day_before(middle))
+    return Periods(calibration, Period(first=middle, last=last), end)
+
+
+def years_of(horizon: Horizon, first_month: int) -> Ints:
+    """For each step, the calendar year in which its year ends, if years start in `first_month`."""
+    months = horizon.calendar_months.astype(np.int64) + (13 - first_month) % 12
+    return np.asarray(months // 12 + 1970)
+
+
+def spelt_day(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def spelt_span(horizon: Horizon) -> str:
+    """'October 1904 to September 1974'."""
+    first, last = (month.item() for month in horizon.calendar_months[[0, -1]])
+    return f"{MONTHS[first.month - 1]} {first.year} to {MONTHS[last.month - 1]} {last.year}"
+
+
+def _months_on(day: date, months: int) -> date:
+    """The first of the month that comes so many after the month of `day`."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+def _day_before(day: date) -> date:
+    return day - timedelta(days=1) if day > date.min else day
+
+
+def _whole_years(first: date, last: date) -> int:
+    after = last + timedelta(days=1)
+    return max(after.year - first.year - ((after.month, after.day) < (first.month, first.day)), 0)
