@@ -13,10 +13,11 @@ from pydantic import ValidationError
 
 from app.cli.inflows import add_reading_options, series_from
 from app.cli.text import report_text
-from app.files.examples import example_names, load_example
+from app.files.examples import open_project
 from app.files.project import Project
-from app.files.project_file import first_reason, load
+from app.files.project_file import first_reason
 from app.report import Report
+from app.report_json import report_json, worded
 from engine.errors import InputError, Place
 from engine.watch import Progress, Watch
 from models.record import changed
@@ -36,16 +37,7 @@ def add_project(parser: argparse.ArgumentParser) -> None:
 def project_from(args: argparse.Namespace) -> Project:
     if args.out and args.out.suffix.lower() != ".xlsx":
         raise InputError(f"--out must name an Excel workbook, such as '{args.out.stem}.xlsx'.")
-    path = Path(args.project)
-    if path.is_file() or path.suffix or path.name != args.project:
-        project = load(path)
-    elif args.project in example_names():
-        project = load_example(args.project)
-    else:
-        raise InputError(
-            f"There is no file or example '{args.project}': give a .forebay file, or one of "
-            f"{', '.join(example_names())}."
-        )
+    project = open_project(args.project)
     args.units = project.units  # So that a refusal further on speaks the project's units.
     if args.inflows is None:
         return project
@@ -117,14 +109,11 @@ def deliver(
         export(report, project, args.out, extra_sheets)
         print(f"Wrote {args.out}", file=sys.stderr)
     if args.json:
-        summary = [sentence.text for sentence in (report.headline, *report.sentences)]
-        content = {**report.figures, "summary": summary, **(as_json(report) if as_json else {})}
-        print_json(content, wording)
+        print_json(report_json(report, wording, as_json(report) if as_json else {}))
     else:
         print(report_text(report, wording))
 
 
 def print_json(content: dict[str, Any], wording: Wording | None = None) -> None:
-    worded = (wording or Wording()).text(json.dumps(content, ensure_ascii=False, allow_nan=False))
     # Escaped to ASCII, the output survives whatever code page the reader assumes.
-    print(json.dumps(json.loads(worded)))
+    print(json.dumps(worded(content, wording or Wording())))

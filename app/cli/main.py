@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
+from app.files.folders import place_kernel_cache
 from app.version import VERSION
 from engine.errors import InputError
 
@@ -37,6 +38,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    place_kernel_cache()
     multiprocessing.freeze_support()
     _prepare_streams()
     args = argparse.Namespace(units=None)

@@ -1,5 +1,8 @@
 """The example projects that ship with the program."""
 
+import os
+from pathlib import Path
+
 from app.files.project import Project
 from app.files.project_file import SUFFIX, load
 from engine.errors import InputError
@@ -17,3 +20,15 @@ def load_example(name: str) -> Project:
     if name not in example_names():
         raise InputError(f"There is no example '{name}': use one of {', '.join(example_names())}.")
     return load(EXAMPLES / f"{name}{SUFFIX}")
+
+
+def open_project(file_or_example: str | Path) -> Project:
+    path, name = Path(file_or_example), str(file_or_example)
+    if name in example_names() and not path.is_file():
+        return load_example(name)
+    if path.name == name and not path.suffix and not os.path.lexists(path):
+        raise InputError(
+            f"There is no file or example '{name}': give a {SUFFIX} file, or one of "
+            f"{', '.join(example_names())}."
+        )
+    return load(path)

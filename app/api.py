@@ -1,0 +1,88 @@
+"""The functions that the `forebay` module offers. Each returns what its command's --json prints."""
+
+from collections.abc import Callable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.files.examples import open_project
+from app.files.project import Project
+from app.files.project_file import first_reason
+from app.report import Report
+from app.report_json import report_json
+from engine.errors import InputError
+from engine.watch import Watch
+from models.record import changed
+from models.wording import Wording
+
+File = str | PathLike[str]
+
+
+def plan(
+    project: File,
+    *,
+    method: str | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    out: File | None = None,
+) -> dict[str, Any]:
+    """Plan a project file or an example. What is left out is taken from the project.
+
+    With `out`, also write the workbook.
+    """
+    from app.studies import plan as study
+
+    settings = {"method": method, "seed": seed, "evaluations": evaluations}
+    return _carry_out(project, "plan", settings, study.plan, study.as_json, out)
+
+
+def compare(
+    project: File,
+    *,
+    methods: Sequence[str] | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    evaluations: int | None = None,
+    out: File | None = None,
+    workers: int = 1,
+) -> dict[str, Any]:
+    """Compare methods on a project file or an example, as `plan` does for one.
+
+    More `workers` lets a long comparison start processes, so the calling script then needs an
+    `if __name__ == "__main__"` guard.
+    """
+    from app.studies import compare as study
+
+    def work(chosen: Project, watch: Watch) -> Report:
+        return study.compare(chosen, watch, workers=workers)
+
+    settings = {"methods": methods, "runs": runs, "seed": seed, "evaluations": evaluations}
+    return _carry_out(project, "compare", settings, work, study.as_json, out)
+
+
+def _carry_out(
+    source: File,
+    section: str,
+    settings: dict[str, Any],
+    study: Callable[[Project, Watch], Report],
+    as_json: Callable[[Report], dict[str, Any]],
+    out: File | None,
+) -> dict[str, Any]:
+    project = open_project(Path(source))
+    wording = Wording(project.units)
+    for name, value in settings.items():
+        try:
+            project = project if value is None else changed(project, (section, name), value)
+        except ValidationError as error:
+            raise InputError(f"{name} cannot be {value!r}: {first_reason(error)[1]}.") from None
+    try:
+        report = study(project, Watch())
+    except InputError as error:
+        raise InputError(wording.text(error.message), error.place) from None
+    if out is not None:
+        from app.files.workbook.export import export
+
+        export(report, project, Path(out))
+    return report_json(report, wording, as_json(report))

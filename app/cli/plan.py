@@ -1,0 +1,21 @@
+"""forebay plan"""
+
+import argparse
+
+from app.cli.common import add_project, deliver, progress_line, project_from, with_flags
+from app.studies.plan import as_json, plan
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", metavar="M", help="auto (the default), fde, smbo, ga, de, ...")
+    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same plan")
+    parser.add_argument("--evaluations", type=int, metavar="N", help="how many plans to try")
+    add_project(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    flags = {"method": args.method, "seed": args.seed, "evaluations": args.evaluations}
+    project = with_flags(project_from(args), ("plan",), **flags)
+    with progress_line() as watch:
+        report = plan(project, watch)
+    deliver(report, project, args, as_json)
