@@ -1,0 +1,1 @@
+"""The steps that turn a checkout into something a user can install."""

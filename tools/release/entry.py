@@ -1,0 +1,6 @@
+"""What both frozen programs run."""
+
+from app.cli.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
