@@ -1,0 +1,144 @@
+"""A sparse local solver: sequential convex programming with an exact penalty on each rank.
+
+Every step is replayed through the simulator, so each plan on the way balances and is physical.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.watch import Watch
+from models.supply.encoding import Encoding, Plan
+from models.supply.limits import Limits
+from models.supply.network import Network
+from models.supply.simulation import MILLION
+from models.supply.slopes import Slopes
+from models.supply.step import Linearised, Step
+
+# Shortfalls within this share of one another count as the same.
+SAME_SHORTFALL = 1e-6
+
+_FIRST_PENALTY, _LARGEST_PENALTY = 3.0, 1e5
+_LOOSEST, _STIFFEST = 1e-6, 1e6
+_MENDING_STEPS = 8
+
+
+def allowance(shortfalls: Floats) -> Floats:
+    """The largest shortfalls that count as no worse than these."""
+    return shortfalls * (1 + SAME_SHORTFALL)
+
+
+def standing(plan: Plan, targets: Floats) -> tuple[float, ...]:
+    """Lower is better. Half the allowance is left for rounding in another encoding."""
+    most = targets * (1 + 0.5 * SAME_SHORTFALL)
+    return *np.maximum(plan.shortfalls[: len(targets)] - most, 0.0).tolist(), plan.cost
+
+
+class Descent:
+    def __init__(self, network: Network, limits: Limits) -> None:
+        self.encoding = Encoding.of(network, limits)
+        self.slopes = Slopes(network, limits)
+
+    def replayed(self, state: Floats) -> Plan:
+        return self.encoding.plan(self.encoding.point(state))
+
+    def lessen(self, plan: Plan, rank: int, watch: Watch, steps: int = 60) -> Plan:
+        """The least shortfall of one rank near this plan, with no higher rank made worse."""
+        targets = np.append(plan.shortfalls[:rank], 0.0)
+        return _Search(self, targets, None).run(plan, watch, steps, 1e-9)
+
+    def cheapen(
+        self, plan: Plan, targets: Floats, watch: Watch, steps: int = 60, enough: float = 1e-8
+    ) -> Plan:
+        """The cheapest plan near this one whose shortfalls keep to `targets`; or else this one."""
+        usual_cost = np.abs(plan.costs).sum() / MILLION / len(plan.costs)
+        return _Search(self, targets, usual_cost or 1.0).run(plan, watch, steps, enough)
+
+    def pressures(self, plan: Plan, rank: int) -> Step | None:
+        """A step that only tries to lessen this rank, for the duals that say what prevents it."""
+        search = _Search(self, np.append(plan.shortfalls[:rank], 0.0), None)
+        search.stiffness = 1e-3
+        return search.steered(plan)
+
+
+class _Search:
+    """Minimises the cost in `cost_unit`s or, with none, the last of the targeted ranks."""
+
+    def __init__(self, descent: Descent, targets: Floats, cost_unit: float | None) -> None:
+        self.descent, self.slopes = descent, descent.slopes
+        self.targets, self.cost_unit = targets, cost_unit
+        self.held = len(targets) - (cost_unit is None)
+        self.penalties = np.where(np.arange(len(targets)) < self.held, _FIRST_PENALTY, 1.0)
+        self.stiffness = 1e-3 if cost_unit is None else 0.03
+
+    def run(self, start: Plan, watch: Watch, steps: int, enough: float) -> Plan:
+        plan = best = start
+        for _ in range(steps):
+            if watch.stopped or (self.cost_unit is None and not best.shortfalls[self.held]):
+                return best
+            step = self.steered(plan)
+            if step is None:
+                break
+            merit = self._merit(plan)
+            expected = merit - self._expected(plan, step)
+            trial = self.descent.replayed(step.state)
+            gained = merit - self._merit(trial)
+            best = min(best, trial, key=self._standing)
+            if gained > 0:
+                plan = trial
+            if expected <= enough * max(abs(merit), 1e-3) or self.stiffness >= _STIFFEST:
+                break
+            factor = 0.3 if gained > 0.6 * expected else 1.0 if gained > 0.15 * expected else 4.0
+            self.stiffness = max(self.stiffness * factor, _LOOSEST)
+        return min(best, self._mended(plan, watch), key=self._standing)
+
+    def steered(self, plan: Plan) -> Step | None:
+        """A step, with the penalties raised until it makes good progress on the ranks held."""
+        model = Linearised(self.slopes, plan, self.targets)
+        slope, curvature = self._cost(plan)
+        tolerable = np.maximum(0.5 * self._excess(plan), 1e-8)[: self.held]
+        while True:
+            step = model.step(slope, curvature + self.stiffness, self.penalties)
+            if step is None:
+                return None
+            low = (step.excess[: self.held] > tolerable) & (
+                self.penalties[: self.held] < _LARGEST_PENALTY
+            )
+            if not low.any():
+                return step
+            self.penalties[np.flatnonzero(low)] *= 4
+
+    def _mended(self, plan: Plan, watch: Watch) -> Plan:
+        """The nearest plan that keeps the targets, which the last step missed by its curvature."""
+        none, targets = np.zeros(len(self.slopes.cells)), self.targets[: self.held]
+        for _ in range(_MENDING_STEPS):
+            if watch.stopped or not any(self._standing(plan)[:-1]):
+                break
+            model = Linearised(self.slopes, plan, targets)
+            step = model.step(none, none + 1.0, self.penalties[: self.held])
+            if step is None:
+                break
+            plan = self.descent.replayed(step.state)
+        return plan
+
+    def _cost(self, plan: Plan) -> tuple[Floats, Floats]:
+        slope, curvature = self.slopes.cost(plan.state)
+        scale = 1 / self.cost_unit if self.cost_unit else 0.0
+        return slope * scale, curvature * scale
+
+    def _excess(self, plan: Plan) -> Floats:
+        over = plan.shortfalls[: len(self.targets)] - self.targets
+        return np.maximum(over, 0.0) / self.slopes.unit
+
+    def _merit(self, plan: Plan) -> float:
+        cost = plan.cost / self.cost_unit if self.cost_unit else 0.0
+        return cost + float(self.penalties @ self._excess(plan))
+
+    def _expected(self, plan: Plan, step: Step) -> float:
+        slope, curvature = self._cost(plan)
+        cost = plan.cost / self.cost_unit if self.cost_unit else 0.0
+        cost += slope @ step.change + 0.5 * curvature @ step.change**2
+        return float(cost + self.penalties @ step.excess)
+
+    def _standing(self, plan: Plan) -> tuple[float, ...]:
+        *over, cost = standing(plan, self.targets[: self.held])
+        return *over, cost if self.cost_unit else plan.shortfalls[self.held]

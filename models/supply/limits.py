@@ -1,0 +1,131 @@
+"""The requirements, as one row for each limit on one node in one period.
+
+Every row bounds one cell of the state, and measures a miss as a volume. For a level, that is the
+water between the level and its limit. For a salinity, it is the salt-free water that would have
+to be mixed in (or, for a lowest salinity, taken out) to bring the water to its limit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from models.supply.description import SupplySystem
+from models.supply.network import Block, Network, estimate_series, series, storage_at
+from models.supply.parts import Aquifer, Producer, Zone
+from models.units import Quantity
+
+BOUNDS = "bounds"
+BOUNDS_NAME = "Your bounds"
+# Half of the 1e-7 that is promised, which leaves room for rounding on the way to a workbook.
+TOLERANCE = 5e-8
+# A level limit of 0 m has no size for the tolerance to be a share of.
+_SMALLEST_LEVEL = 0.01
+
+
+class Rows(NamedTuple):
+    """A row is missed by `sign` × (its cell − `bound`), where that is more than `slack`.
+
+    The miss times `weight` is a volume, once multiplied by the `carrier` cell where there is one.
+    """
+
+    rank: Ints
+    cell: Ints
+    carrier: Ints
+    sign: Floats
+    bound: Floats
+    slack: Floats
+    weight: Floats
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One limit on one node. `values` are as the operator gave them, NaN where there is none."""
+
+    requirement: str
+    node: int
+    title: str
+    quantity: Quantity
+    block: Block
+    upper: bool
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`ranks` are the kinds of requirement in force, in order. Row i is of `limits[owner[i]]`."""
+
+    ranks: tuple[str, ...]
+    names: tuple[str, ...]
+    limits: tuple[Limit, ...]
+    rows: Rows
+    owner: Ints
+    period: Ints
+
+
+def limits_of(system: SupplySystem, network: Network) -> Limits:
+    given = [limit for limit in _given(system) if not np.isnan(limit.values).all()]
+    names: dict[str, str] = {r.kind: r.name for r in system.requirements if r.enabled}
+    if any(limit.requirement == BOUNDS for limit in given):
+        names = {BOUNDS: BOUNDS_NAME, **names}
+    ranks = tuple(names)
+    limits = tuple(limit for limit in given if limit.requirement in names)
+    shape = (len(limits), network.periods)
+    owner, period = np.nonzero(~np.isnan(np.reshape([limit.values for limit in limits], shape)))
+    rows = Rows(*(np.zeros(shape, np.int64) for _ in range(3)), *np.zeros((4, *shape)))
+    for index, limit in enumerate(limits):
+        rows.rank[index] = ranks.index(limit.requirement)
+        _fill(rows, index, limit, system, network)
+    flat = Rows(*(column[owner, period] for column in rows))
+    return Limits(ranks, tuple(names.values()), limits, flat, owner, period)
+
+
+def _fill(rows: Rows, index: int, limit: Limit, system: SupplySystem, network: Network) -> None:
+    node = system.nodes[limit.node]
+    rows.cell[index] = network.cells(limit.block)[:, limit.node]
+    rows.carrier[index] = -1
+    rows.sign[index] = 1.0 if limit.upper else -1.0
+    rows.bound[index] = limit.values
+    rows.slack[index] = TOLERANCE * np.abs(limit.values)
+    rows.weight[index] = 1.0
+    if limit.block is Block.STORAGE and isinstance(node, Aquifer):
+        rows.bound[index] = storage_at(node, limit.values)
+        level = np.maximum(np.abs(limit.values), _SMALLEST_LEVEL)
+        rows.slack[index] = TOLERANCE * level * (node.storativity_area_m2 or 0.0)
+    if limit.quantity is Quantity.SALINITY:
+        water = Block.VOLUME if limit.block is Block.SALINITY else Block.STORAGE
+        rows.carrier[index] = network.cells(water)[:, limit.node]
+        rows.weight[index] = 1 / limit.values
+
+
+def _given(system: SupplySystem) -> Iterator[Limit]:
+    volume, level, salinity = Quantity.VOLUME, Quantity.LEVEL, Quantity.SALINITY
+    for index, node in enumerate(system.nodes):
+        if isinstance(node, Producer):
+            for field, title in (("least", "lower bound"), ("most", "upper bound")):
+                values = estimate_series(system, node.production_estimates, field)
+                yield Limit(BOUNDS, index, title, volume, Block.VOLUME, field == "most", values)
+        fields = []
+        if isinstance(node, Aquifer):
+            fields = [
+                ("aquifer_limits", "min_level_m", level, Block.STORAGE),
+                ("aquifer_limits", "max_level_m", level, Block.STORAGE),
+                ("aquifer_limits", "max_salinity_mgl", salinity, Block.GROUND_SALINITY),
+                ("final_level", "min_end_level_m", level, Block.STORAGE),
+            ]
+        if isinstance(node, Zone):
+            fields = [
+                ("demand", "demand_m3", volume, Block.VOLUME),
+                ("salinity", "max_salinity_mgl", salinity, Block.SALINITY),
+                ("salinity", "min_salinity_mgl", salinity, Block.SALINITY),
+            ]
+        for requirement, field, quantity, block in fields:
+            values = series(system, node, field)
+            if requirement == "final_level":
+                values[:-1] = np.nan
+            if quantity is not level:
+                values[values == 0] = np.nan
+            title, upper = node.entry(field).title.lower(), field.startswith("max")
+            yield Limit(requirement, index, title, quantity, block, upper, values)

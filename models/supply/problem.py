@@ -1,0 +1,79 @@
+"""A supply system as the engine's problem: least cost, with no avoidable shortfall."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.problem import Problem, Scores
+from engine.watch import Watch
+from models.supply.descent import Descent, allowance, standing
+from models.supply.description import SupplySystem
+from models.supply.encoding import Encoding, Plan
+from models.supply.hunches import Hunches
+from models.supply.limits import limits_of
+from models.supply.network import network_of
+from models.supply.shortfalls import least_shortfalls
+from models.supply.simulation import score
+from models.supply.slsqp import slsqp
+
+_FIRST_STEPS, _FINAL_STEPS = 20, 80
+_FINALISTS = 3
+# Starts times variables: a larger system is polished from fewer starts.
+_EFFORT = 15_000
+
+
+class SupplyProblem(Problem):
+    """`settled` is a plan with the least shortfalls found. A violation is what goes past them."""
+
+    def __init__(self, system: SupplySystem, watch: Watch) -> None:
+        self.network = network_of(system)
+        self.limits = limits_of(system, self.network)
+        self.descent = Descent(self.network, self.limits)
+        self.settled = least_shortfalls(self.descent, watch)
+        self.allowed = allowance(self.settled.shortfalls)
+        self.encoding = self._easiest_encoding()
+        self._hunches = Hunches.of(system)
+        self.lower = np.zeros(self.encoding.dimensions)
+        self.upper = np.ones(self.encoding.dimensions)
+
+    def _easiest_encoding(self) -> Encoding:
+        """With what can be met built in, unless rounding then puts the settled plan out of reach."""
+        met = np.array(self.limits.ranks, dtype=str)[self.allowed == 0].tolist()
+        encoding = Encoding.of(self.network, self.limits, met)
+        replayed = encoding.plan(encoding.point(self.settled.state))
+        return encoding if (replayed.shortfalls <= self.allowed).all() else self.descent.encoding
+
+    def evaluate(self, points: Floats) -> Scores:
+        costs, shortfalls = np.empty(len(points)), np.empty((len(points), len(self.allowed)))
+        inside = np.ascontiguousarray(np.clip(points, 0.0, 1.0))
+        score(self.network, self.encoding.genes, self.limits.rows, inside, costs, shortfalls)
+        return Scores(costs, np.maximum(shortfalls - self.allowed, 0.0))
+
+    def estimated(self, rng: np.random.Generator, count: int) -> Floats | None:
+        return self._hunches.points(self.encoding, rng, count) if self._hunches else None
+
+    def warm_starts(self) -> Floats:
+        return self.encoding.point(self.settled.state)[None]
+
+    def polish(self, starts: Floats, watch: Watch) -> Floats:
+        """A few sparse steps from every start; then the best go on, and end with SLSQP.
+
+        The settled plan is always a start: it grew from even shares, and so leans to no basin.
+        """
+        descent, targets = self.descent, self.settled.shortfalls
+        affordable = max(_EFFORT // len(descent.slopes.cells), 1)
+        plans = [self.settled, *map(self.encoding.plan, starts)][:affordable]
+        finalists = min(_FINALISTS, (affordable + 2) // 3)
+        watch.report(0.0, "Refining the best plans")
+        for index, plan in enumerate(plans):
+            plans[index] = descent.cheapen(plan, targets, watch, _FIRST_STEPS)
+            watch.report(0.5 * (index + 1) / len(plans))
+        plans.sort(key=lambda plan: standing(plan, targets))
+        for index, plan in enumerate(plans[:finalists]):
+            plans[index] = self._finished(plan, watch)
+            watch.report(0.5 + 0.5 * (index + 1) / finalists)
+        return np.array([self.encoding.point(plan.state) for plan in plans])
+
+    def _finished(self, plan: Plan, watch: Watch) -> Plan:
+        targets = self.settled.shortfalls
+        plan = self.descent.cheapen(plan, targets, watch, _FINAL_STEPS)
+        return slsqp(self.descent, plan, targets, watch)

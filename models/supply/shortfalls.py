@@ -1,0 +1,35 @@
+"""Settles the least shortfall of each rank. The model is not convex, so it is the least found."""
+
+import numpy as np
+
+from engine.watch import Watch
+from models.supply.descent import SAME_SHORTFALL, Descent
+from models.supply.encoding import Plan
+
+_RANDOM_STARTS = 4
+# Starts times variables: a larger system gets fewer starts.
+_EFFORT = 12_000
+
+
+def least_shortfalls(descent: Descent, watch: Watch) -> Plan:
+    """A plan with the least shortfalls found, rank by rank. It is the same for every seed."""
+    encoding, rng = descent.encoding, np.random.default_rng(0)
+    count = min(_RANDOM_STARTS, _EFFORT // len(descent.slopes.cells))
+    best = _lessened(descent, encoding.plan(encoding.even()), watch.stage(0.0, 1 / (count + 1)))
+    for attempt in range(1, count + 1):
+        if watch.stopped or not best.shortfalls.any():
+            break
+        stage = watch.stage(attempt / (count + 1), (attempt + 1) / (count + 1))
+        plan = _lessened(descent, encoding.plan(rng.random(encoding.dimensions)), stage)
+        apart = ~np.isclose(plan.shortfalls, best.shortfalls, rtol=SAME_SHORTFALL, atol=0.0)
+        if apart.any() and plan.shortfalls[apart][0] < best.shortfalls[apart][0]:
+            best = plan
+    return best
+
+
+def _lessened(descent: Descent, plan: Plan, watch: Watch) -> Plan:
+    ranks = len(plan.shortfalls)
+    for rank in range(ranks):
+        watch.report(rank / ranks, "Finding what can be met")
+        plan = descent.lessen(plan, rank, watch)
+    return plan

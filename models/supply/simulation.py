@@ -1,0 +1,178 @@
+"""The compiled evaluator: from a point in the unit cube to flows, salinities, levels and cost.
+
+In each period, requests travel upstream from the zones, split by each node's shares of its
+incoming pipes and held within capacities. Water then travels downstream, and a node that receives
+less than it asked for cuts all that it serves in proportion. So every node balances, and every
+physical limit holds, whatever the point.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.compiled import kernel
+from models.supply.limits import Rows
+from models.supply.network import AQUIFER, JUNCTION, PLANT, ZONE, Network
+from models.supply.parts import CONVEYANCE_EXPONENT, CONVEYANCE_VOLUME_M3
+
+# A zone gets its whole demand over half of its variable's range, so that a search can hit it.
+DELIVERY_STRETCH = 2.0
+MILLION = 1e6
+
+
+class Genes(NamedTuple):
+    """Where each node's variables stand among the `size` of one period.
+
+    A node with k incoming pipes has k − 1 from `shares` on. `own` is a plant's removal or a zone's
+    delivered fraction, or −1. Production is held to `most`, and to what leaves `floor` in store.
+    """
+
+    size: int
+    shares: Ints
+    own: Ints
+    most: Floats
+    floor: Floats
+
+
+@kernel
+def route(net: Network, genes: Genes, point: Floats, state: Floats) -> None:
+    """Fill in the flows, each node's volume, each aquifer's storage and each plant's salinity."""
+    nodes, pipes = len(net.kind), len(net.start)
+    kind, order, first_in, incoming, start = (
+        net.kind, net.order, net.first_in, net.incoming, net.start,
+    )  # fmt: skip
+    capacity, shares, own = net.capacity, genes.shares, genes.own
+    room, asked, served = np.empty(nodes), np.empty(nodes), np.empty(nodes)
+    storage = net.start_storage.copy()
+    for t in range(len(state)):
+        first = t * genes.size
+        for n in range(nodes):
+            room[n], asked[n] = np.inf, 0.0
+            if kind[n] < JUNCTION:
+                room[n] = genes.most[t, n]
+            if kind[n] == AQUIFER:
+                spare = storage[n] + net.recharge[t, n] - genes.floor[t, n]
+                room[n] = max(min(room[n], storage[n], spare), 0.0)
+            elif kind[n] == PLANT:
+                span = net.saltiest[t, n] - net.freshest[t, n]
+                state[t, pipes + nodes + n] = net.saltiest[t, n] - point[first + own[n]] * span
+            elif kind[n] == ZONE:
+                part = 1.0 if own[n] < 0 else min(DELIVERY_STRETCH * point[first + own[n]], 1.0)
+                asked[n] = part * net.most[t, n]
+            state[t, pipes + n] = asked[n]
+
+        for position in range(nodes - 1, -1, -1):
+            n = order[position]
+            low, high = first_in[n], first_in[n + 1]
+            left, refused = asked[n], 0.0
+            for k in range(low, high):
+                p, others = incoming[k], high - 1 - k
+                rest = 0.0 if others == 0 else 1.0 - point[first + shares[n] + k - low]
+                if others > 1:
+                    # This makes a uniform point a uniform split, favouring no pipe.
+                    rest **= 1.0 / others
+                wanted = left - left * rest
+                left *= rest
+                state[t, p] = max(min(wanted, capacity[t, p], room[start[p]]), 0.0)
+                refused += wanted - state[t, p]
+                room[start[p]] -= state[t, p]
+            for k in range(low, high):
+                p = incoming[k]
+                if refused > 0:
+                    more = max(min(refused, capacity[t, p] - state[t, p], room[start[p]]), 0.0)
+                    state[t, p] += more
+                    room[start[p]] -= more
+                    refused -= more
+                asked[start[p]] += state[t, p]
+
+        for n in order:
+            served[n] = 1.0
+            if kind[n] < JUNCTION:
+                state[t, pipes + n] = asked[n]
+            if kind[n] == AQUIFER:
+                storage[n] = max(storage[n] - asked[n], 0.0) + net.recharge[t, n]
+                state[t, pipes + 2 * nodes + n] = storage[n]
+            elif kind[n] >= JUNCTION:
+                arrived = 0.0
+                for k in range(first_in[n], first_in[n + 1]):
+                    p = incoming[k]
+                    state[t, p] *= served[start[p]]
+                    arrived += state[t, p]
+                if arrived < asked[n] * (1.0 - 1e-14):
+                    served[n] = arrived / asked[n]
+                    state[t, pipes + n] *= served[n]
+
+
+@kernel
+def mix(net: Network, state: Floats) -> None:
+    """Fill in the salinities. A dry node takes that of the freshest water that could reach it."""
+    nodes, pipes = len(net.kind), len(net.start)
+    kind, first_in, incoming, start = net.kind, net.first_in, net.incoming, net.start
+    salinity, storage, ground = pipes + nodes, pipes + 2 * nodes, pipes + 3 * nodes
+    for t in range(len(state)):
+        for n in net.order:
+            if kind[n] == AQUIFER:
+                before = state[t - 1, ground + n] if t else net.start_salinity[n]
+                fresh = net.recharge[t, n] / state[t, storage + n] if net.recharge[t, n] else 0.0
+                state[t, salinity + n] = before
+                state[t, ground + n] = before + fresh * (net.freshest[t, n] - before)
+            elif kind[n] < JUNCTION and kind[n] != PLANT:
+                state[t, salinity + n] = net.freshest[t, n]
+            elif first_in[n + 1] > first_in[n]:
+                water, salt, freshest = 0.0, 0.0, np.inf
+                for k in range(first_in[n], first_in[n + 1]):
+                    p = incoming[k]
+                    water += state[t, p]
+                    salt += state[t, p] * state[t, salinity + start[p]]
+                    freshest = min(freshest, state[t, salinity + start[p]])
+                state[t, salinity + n] = salt / water if water > 0 else freshest
+
+
+@kernel
+def price(net: Network, state: Floats, costs: Floats) -> float:
+    """The total cost in millions. `costs` gets each pipe's and then each node's, in plain units."""
+    nodes, pipes = len(net.kind), len(net.start)
+    total = 0.0
+    for t in range(len(state)):
+        for p in range(pipes):
+            load = max(state[t, p], 0.0) / CONVEYANCE_VOLUME_M3
+            costs[t, p] = net.conveyance[t, p] * load**CONVEYANCE_EXPONENT
+            total += costs[t, p]
+        for n in range(nodes):
+            each = net.price[t, n] + net.price_slope[n] * state[t, pipes + 2 * nodes + n]
+            if net.kind[n] == PLANT:
+                each += state[t, pipes + nodes + n] ** -net.exponent[n]
+            costs[t, pipes + n] = each * state[t, pipes + n]
+            total += costs[t, pipes + n]
+    return total / MILLION
+
+
+@kernel
+def measure(rows: Rows, cells: Floats, missed: Floats, shortfalls: Floats) -> None:
+    """The volume by which each row is missed, and the total of each rank."""
+    for rank in range(len(shortfalls)):
+        shortfalls[rank] = 0.0
+    for i in range(len(missed)):
+        over = rows.sign[i] * (cells[rows.cell[i]] - rows.bound[i])
+        missed[i] = 0.0
+        if over > rows.slack[i]:
+            water = 1.0 if rows.carrier[i] < 0 else cells[rows.carrier[i]]
+            missed[i] = over * rows.weight[i] * water
+            shortfalls[rows.rank[i]] += missed[i]
+
+
+@kernel
+def score(
+    net: Network, genes: Genes, rows: Rows, points: Floats, totals: Floats, shortfalls: Floats
+) -> None:
+    """The cost and each rank's shortfall for a whole population."""
+    nodes, pipes, periods = len(net.kind), len(net.start), len(net.most)
+    cells = np.zeros(periods * (pipes + 4 * nodes))
+    state = cells.reshape((periods, pipes + 4 * nodes))
+    costs, missed = np.empty((periods, pipes + nodes)), np.empty(len(rows.rank))
+    for member in range(len(points)):
+        route(net, genes, points[member], state)
+        mix(net, state)
+        totals[member] = price(net, state, costs)
+        measure(rows, cells, missed, shortfalls[member])

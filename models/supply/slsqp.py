@@ -1,0 +1,145 @@
+"""SLSQP on a small system's flows and plant salinities, with exact derivatives.
+
+It learns the curvature of mixing, which the sparse solver leaves out, and so ends where that one
+would only creep. It is dense, and needs smooth constraints: deliveries stay as they are, and so
+does the set of limits that are missed.
+"""
+
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+from scipy.sparse.linalg import splu
+
+from engine.arrays import Floats
+from engine.watch import Watch
+from models.supply.descent import Descent, standing
+from models.supply.encoding import Plan, judged
+from models.supply.network import AQUIFER, JUNCTION, PLANT, ZONE, Block
+from models.supply.slopes import Slopes
+
+MOST_DECISIONS = 160
+_ITERATIONS = 60
+
+
+class _StoppedError(Exception):
+    """Unwinds the solver."""
+
+
+class _Values(NamedTuple):
+    cost: float
+    cost_slope: Floats
+    room: Floats
+    room_slopes: Floats
+
+
+def slsqp(descent: Descent, plan: Plan, targets: Floats, watch: Watch) -> Plan:
+    """A cheaper plan that keeps to `targets`; or this one, if there is none or it is too large."""
+    network = descent.slopes.network
+    if network.periods * (len(network.incoming) + len(network.of_kind(PLANT))) > MOST_DECISIONS:
+        return plan
+    model = _Reduced(descent.slopes, plan, targets)
+
+    @lru_cache(maxsize=1)
+    def at(decisions: bytes) -> _Values:
+        if watch.stopped:
+            raise _StoppedError
+        return model.values(np.frombuffer(decisions))
+
+    constraints = [
+        {
+            "type": "eq",
+            "fun": lambda x: model.fixed @ (x - model.start),
+            "jac": lambda _: model.fixed,
+        },
+        {
+            "type": "ineq",
+            "fun": lambda x: at(x.tobytes()).room,
+            "jac": lambda x: at(x.tobytes()).room_slopes,
+        },
+    ]
+    # A trial that drains an aquifer can make the balances singular, which splu raises.
+    with suppress(_StoppedError, RuntimeError), np.errstate(all="ignore"):
+        found = minimize(
+            lambda x: at(x.tobytes()).cost,
+            model.start,
+            jac=lambda x: at(x.tobytes()).cost_slope,
+            method="SLSQP",
+            bounds=model.bounds,
+            constraints=constraints,
+            options={"maxiter": _ITERATIONS, "ftol": 1e-10},
+        )
+        state = model.plan(found.x).state
+        if np.isfinite(state).all():
+            return min(plan, descent.replayed(state), key=lambda p: standing(p, targets))
+    return plan
+
+
+class _Reduced:
+    """The model as a function of the decisions alone."""
+
+    def __init__(self, slopes: Slopes, plan: Plan, targets: Floats) -> None:
+        network, rows = slopes.network, slopes.limits.rows
+        self._slopes, self._first, self._targets = slopes, plan, targets
+        flows = network.cells(None)[:, network.incoming]
+        plants = network.cells(Block.SALINITY)[:, network.kind == PLANT]
+        self._free = free = slopes.variables(np.append(flows, plants))
+        self._settled = np.setdiff1d(np.arange(len(slopes.cells)), free)
+        sizes = slopes.sizes[free]
+        self.bounds = Bounds(slopes.lower[free] / sizes, slopes.upper[free] / sizes)
+        self.start = plan.state.ravel()[slopes.cells[free]] / sizes
+
+        delivered = network.cells(Block.VOLUME)[:, network.kind == ZONE]
+        zones, balances = slopes.variables(delivered), slopes.balances(plan.state)
+        held = np.append(zones, np.arange(len(slopes.cells), balances.shape[0]))
+        self.fixed = balances[held][:, free].toarray()
+        moving = np.setdiff1d(self._settled, zones)
+        self._floors = moving[np.isfinite(slopes.lower[moving])]
+        self._tops = moving[np.isfinite(slopes.upper[moving])]
+        # Each limit stays on its side, and the missed ones of each rank share its target.
+        varies, missed = ~np.isin(rows.cell, delivered), plan.missed > 0
+        self._sides = np.diag(np.where(missed, 1.0, -1.0))[varies]
+        self._short = np.unique(rows.rank[missed & varies])
+        self._totals = (rows.rank == self._short[:, None]) * missed * slopes.row_sizes / slopes.unit
+        self._cost_unit = abs(plan.cost) / network.periods or 1.0
+
+    def plan(self, decisions: Floats) -> Plan:
+        slopes, network = self._slopes, self._slopes.network
+        state = self._first.state.copy()
+        state.ravel()[slopes.cells[self._free]] = decisions * slopes.sizes[self._free]
+        sources, aquifers = network.kind < JUNCTION, network.kind == AQUIFER
+        produced = network.outflows(network.flows(state))
+        network.block(state, Block.VOLUME)[:, sources] = produced[:, sources]
+        stored = network.start_storage + np.cumsum(network.recharge - produced, axis=0)
+        network.block(state, Block.STORAGE)[:, aquifers] = stored[:, aquifers]
+        return judged(network, slopes.limits, state)
+
+    def values(self, decisions: Floats) -> _Values:
+        slopes, plan = self._slopes, self.plan(decisions)
+        balances = slopes.balances(plan.state)[self._settled].tocsc()
+        follows = np.zeros((len(slopes.cells), len(self._free)))
+        follows[self._free, np.arange(len(self._free))] = 1.0
+        solver = splu(balances[:, self._settled])
+        follows[self._settled] = -solver.solve(balances[:, self._free].toarray())
+        misses, gradients = slopes.misses(plan.state)
+        gradients, now = gradients @ follows, plan.state.ravel()[slopes.cells]
+        room = (
+            self._sides @ misses,
+            self._targets[self._short] / slopes.unit - self._totals @ misses,
+            ((now - slopes.lower) / slopes.sizes)[self._floors],
+            ((slopes.upper - now) / slopes.sizes)[self._tops],
+        )
+        room_slopes = (
+            self._sides @ gradients,
+            -self._totals @ gradients,
+            follows[self._floors],
+            -follows[self._tops],
+        )
+        return _Values(
+            plan.cost / self._cost_unit,
+            slopes.cost(plan.state)[0] @ follows / self._cost_unit,
+            np.concatenate(room),
+            np.vstack(room_slopes),
+        )
