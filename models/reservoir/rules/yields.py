@@ -1,0 +1,49 @@
+"""The firm yield: the most that could have been supplied in every step of the record."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from models.reservoir.goal import demands_of
+from models.reservoir.rules.duties import Duties, ceiling_of
+from models.reservoir.rules.simulation import BLOCK, OUTFLOW, SUPPLY, blank_batch, paths
+from models.reservoir.scenario import Scenario
+from models.units import DAY
+
+YEAR = 365.25 * DAY
+
+_ROUNDS = 5
+
+
+def yearly(volumes: Floats, scenario: Scenario) -> float:
+    return float(volumes.sum() / scenario.horizon.seconds.sum() * YEAR)
+
+
+def firm_yield(scenario: Scenario, size: float = 1.0) -> float:
+    """m³ a year, in the demand's seasonal pattern or else steady, from a lake that starts full.
+
+    Full means as high as the storage bands allow. `size` scales all the storage above the dead.
+    The yield is never put above the mean inflow, as a short record's first filling could put it.
+    """
+    lakes, horizon = scenario.lakes, scenario.horizon
+    pattern = demands_of(scenario.system, horizon)[0]
+    pattern = pattern if pattern.any() else horizon.seconds
+    pattern = pattern / yearly(pattern, scenario)
+    ceiling = lakes.dead[0] + size * (ceiling_of(scenario) - lakes.dead[0])
+    resized = lakes._replace(
+        capacity=lakes.dead + size * (lakes.capacity - lakes.dead),
+        start=ceiling[[horizon.months[0] - 1]],
+    )
+    nothing = np.zeros(horizon.count)
+    duties = Duties(horizon.months - 1, horizon.seconds, pattern, nothing, nothing + np.inf)
+    batch = blank_batch(BLOCK)
+    batch.curves[:, 0] = ceiling
+    low, high = 0.0, max(yearly(lakes.inflow[0], scenario), 0.0)
+    for _ in range(_ROUNDS):
+        tried = np.linspace(low, high, BLOCK + 1)
+        batch.zones[:, :, SUPPLY] = tried[1:, None]
+        outflow = paths(batch, resized, duties)[:, OUTFLOW]
+        failed = (outflow < tried[1:, None] * pattern - scenario.dust).any(axis=1)
+        if not failed.any():
+            return high
+        low, high = tried[failed.argmax() :][:2].tolist()
+    return low
