@@ -30,8 +30,8 @@ Rate = Annotated[
     ),
 ]
 Repair = Annotated[
-    Literal["midpoint", "clip"],
-    Field(title="At a bound", description="Stop half-way to a bound, or on it."),
+    Literal["midpoint", "clip", "redraw"],
+    Field(title="At a bound", description="Stop half-way to it, stop on it, or start anywhere."),
 ]
 
 

@@ -1,7 +1,26 @@
 """Every method, in the order in which they are offered. Quick to import: no compiler is loaded."""
 
 from engine.errors import InputError
-from engine.methods import auto, de, fde, ga, jde, lshade, smbo
+from engine.methods import (
+    aode,
+    auto,
+    chaotic,
+    de,
+    drift_free,
+    either_or,
+    epsilon,
+    fade,
+    fde,
+    fde_2013,
+    fuzzy_schedule,
+    ga,
+    hybrid,
+    islands,
+    jde,
+    lshade,
+    opposition,
+    smbo,
+)
 from engine.methods.method import Method
 
 METHODS: dict[str, Method] = {
@@ -14,6 +33,17 @@ METHODS: dict[str, Method] = {
         de.METHOD,
         jde.METHOD,
         lshade.METHOD,
+        fade.METHOD,
+        fuzzy_schedule.METHOD,
+        opposition.METHOD,
+        aode.METHOD,
+        epsilon.METHOD,
+        hybrid.METHOD,
+        chaotic.METHOD,
+        islands.METHOD,
+        either_or.METHOD,
+        drift_free.METHOD,
+        fde_2013.METHOD,
     )
 }
 

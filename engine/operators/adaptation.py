@@ -67,3 +67,18 @@ def archive(pool: Floats, keys: Floats, trial_keys: Floats, filled: int, stream:
             copy_row(pool, i, pool, row)
             filled = min(filled + 1, len(pool))
     return filled
+
+
+@kernel
+def movement(
+    points: Floats, keys: Floats, trials: Floats, trial_keys: Floats, spans: Floats
+) -> tuple[float, float]:
+    """FADE's Eq. 12: the root mean square change that selection will make to x, and to f."""
+    moved = changed = 0.0
+    for i in range(len(points)):
+        if not precedes(keys, i, trial_keys, i):
+            for j in range(len(spans)):
+                moved += ((trials[i, j] - points[i, j]) * spans[j]) ** 2
+            if keys[i, -1] != trial_keys[i, -1]:
+                changed += (keys[i, -1] - trial_keys[i, -1]) ** 2
+    return np.sqrt(moved / len(points)), np.sqrt(changed / len(points))

@@ -81,6 +81,15 @@ def breed(
 
 
 @kernel
+def redraw(trials: Floats, low: float, stream: Stream) -> None:
+    """Put each gene that `breed` marked with NaN anywhere in the cube."""
+    for i in range(len(trials)):
+        for j in range(trials.shape[1]):
+            if np.isnan(trials[i, j]):
+                trials[i, j] = low + uniform(stream)
+
+
+@kernel
 def shake(
     x: Floats,
     donors: Ints,

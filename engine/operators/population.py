@@ -7,11 +7,11 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.methods.method import Strategy
 from engine.operators import ranking
-from engine.operators.crossover import CROSSOVERS, breed, shake
+from engine.operators.crossover import CROSSOVERS, breed, redraw, shake
 from engine.operators.mutation import MUTATIONS
 from engine.operators.stream import Stream
 
-_PULLS = {"midpoint": 0.5, "clip": 0.0}
+_PULLS = {"midpoint": 0.5, "clip": 0.0, "redraw": np.nan}
 
 
 class Population:
@@ -49,14 +49,20 @@ class Population:
         """Some of the members, as a population that writes through to this one."""
         return Population(self.points[rows], self.keys[rows], self.corner, self.stream)
 
+    def choose(self, strategy: Strategy, pool: Floats) -> None:
+        """Draw each member's donors and weights, and the genes that it will take from them."""
+        mutate = MUTATIONS[strategy.mutation]
+        mutate(pool, self.keys, self.F, strategy.share, self.stream, self.donors, self.weights)
+        CROSSOVERS[strategy.crossover](self.CR, self.stream, self.crossed)
+
     def trials(self, strategy: Strategy, pool: Floats | None = None) -> Floats:
         """One trial for each member. `pool` is the members followed by any other donors."""
         pool = self.points if pool is None else pool
         stream, donors, crossed, trials = self.stream, self.donors, self.crossed, self._trials
-        mutate = MUTATIONS[strategy.mutation]
-        mutate(pool, self.keys, self.F, strategy.share, stream, donors, self.weights)
-        CROSSOVERS[strategy.crossover](self.CR, stream, crossed)
+        self.choose(strategy, pool)
         breed(pool, donors, self.weights, crossed, self.corner, _PULLS[strategy.repair], trials)
+        if strategy.repair == "redraw":
+            redraw(trials, self.corner, stream)
         if strategy.jitter:
             shake(pool, donors, crossed, strategy.jitter, self.corner, stream, trials)
         return trials

@@ -1,0 +1,122 @@
+"""The trade-off between two or three objectives, by GDE3 (Kukkonen and Lampinen 2005)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.methods.method import Method, Rate, Repair, Scale, Settings, Steps, Strategy, Value
+from engine.operators.pareto import contenders, front_numbers, survivors
+from engine.problem import Problem
+from engine.run import check_effort
+from engine.search import Search
+from engine.watch import Watch
+
+
+@dataclass(frozen=True)
+class Front:
+    """Unit-cube points of which none beats another, sorted by the first objective.
+
+    All have the same `violations`, the least that were found.
+    """
+
+    points: Floats
+    objectives: Floats
+    violations: Floats
+    evaluations: int
+    stopped: bool
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations.any()
+
+
+class Gde3Settings(Settings):
+    F: Scale = 0.5
+    CR: Rate = 0.3
+    repair: Repair = "clip"
+
+
+class _FrontSearch(Search):
+    """Keys hold several objectives, so there is no single best."""
+
+    ranks: int
+    latest: tuple[Floats, Floats]
+
+    def _judge(self, points: Floats) -> Floats:
+        objectives, violations = self.problem.evaluate(points)
+        keys = np.column_stack([violations, objectives])
+        keys[np.isnan(keys).any(axis=1)] = np.inf
+        self.evaluations += len(points)
+        self.ranks, self.latest = violations.shape[1], (points, keys)
+        return keys
+
+
+def _steps(search: _FrontSearch, settings: Gde3Settings) -> Steps:
+    size = search.size(settings, per_variable=100)
+    points = np.vstack([search.starts, search.first_points(size)[len(search.starts) :]])
+    keys = yield points
+    rows = survivors(keys, search.ranks, size)
+    population = search.adopt(points[rows], keys[rows])
+    population.control(settings.F, settings.CR)
+    strategy = Strategy(repair=settings.repair)
+    while True:
+        trials = population.trials(strategy)
+        keys = np.vstack([population.keys, (yield trials)])
+        rows = np.flatnonzero(contenders(keys, size, search.ranks))
+        rows = rows[survivors(keys[rows], search.ranks, size)]
+        population.points[:] = np.vstack([population.points, trials])[rows]
+        population.keys[:] = keys[rows]
+
+
+GDE3 = Method("gde3", "GDE3", "Finds the trade-off between objectives.", Gde3Settings, _steps)
+
+
+def find_front(
+    problem: Problem,
+    *,
+    evaluations: int,
+    seed: int = 1,
+    settings: Mapping[str, Value] | None = None,
+    starts: Floats | None = None,
+    watch: Watch | None = None,
+) -> Front:
+    """Minimise all of the problem's objectives. Stop keeps the front so far."""
+    configured = GDE3.configured(settings)
+    check_effort(evaluations, seed)
+    search = _FrontSearch(problem, evaluations, seed, starts, watch)
+    search.follow(GDE3.steps(search, configured))
+    points, keys = search.latest
+    size = len(points)
+    if search.population is not None:
+        size = len(search.population)
+        points = np.vstack([search.whole(search.population.points), points])
+        keys = np.vstack([search.population.keys, keys])
+    rows = np.flatnonzero(front_numbers(keys, search.ranks) == 0)
+    rows = rows[survivors(keys[rows], search.ranks, size)]
+    rows = rows[np.argsort(keys[rows, search.ranks], kind="stable")]
+    search.report()
+    return Front(
+        points[rows],
+        keys[rows, search.ranks :],
+        keys[rows[0], : search.ranks],
+        search.evaluations,
+        stopped=search.evaluations < evaluations,
+    )
+
+
+def hypervolume(objectives: ArrayLike, reference: ArrayLike) -> float:
+    """The volume that the points beat and that beats `reference`, all objectives minimised."""
+    corner = np.asarray(reference, dtype=np.float64)
+    points = np.asarray(objectives, dtype=np.float64).reshape(-1, len(corner))
+    points = points[(points < corner).all(axis=1)]
+    points = points[np.argsort(points[:, -1])]
+    slabs = np.diff(points[:, -1], append=corner[-1])
+    if len(corner) == 1:
+        return float(slabs.sum())
+    if len(corner) == 2:
+        return float(slabs @ (corner[0] - np.minimum.accumulate(points[:, 0])))
+    areas = [hypervolume(points[: k + 1, :-1], corner[:-1]) for k in range(len(points))]
+    return float(slabs @ np.array(areas))

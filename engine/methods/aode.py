@@ -1,0 +1,50 @@
+"""Opposition with a spread-driven F (Bošković and others, chapter 12 of the DE book).
+
+Two guards are added: no jump follows a jump, which would only undo it, and F has a floor, since it
+would otherwise vanish with the spread that it is meant to keep up.
+"""
+
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from engine.arrays import Floats
+from engine.methods.method import Method, Rate, Settings, Steps, Strategy
+from engine.methods.opposition import Jumping, mirrored
+
+if TYPE_CHECKING:
+    from engine.search import Search
+
+
+class AodeSettings(Settings):
+    CR: Rate = 0.9
+    jumping: Jumping = 0.1
+    least_F: float = Field(
+        default=0.4, ge=0, le=2, title="Least step size", description="F never falls below this."
+    )
+
+
+def spread(points: Floats) -> float:
+    return float(points.std(axis=0, ddof=1).sum())
+
+
+def steps(search: "Search", settings: AodeSettings) -> Steps:
+    population = yield from search.begin(search.first_points(search.size(settings)))
+    opposites, strategy = mirrored(search, population.points), Strategy("rand/2", repair="clip")
+    population.select(opposites, (yield opposites))
+    first = spread(population.points) or 1.0
+    while True:
+        population.control(max(spread(population.points) / first, settings.least_F), settings.CR)
+        yield from population.generation(strategy)
+        if search.rng.random() < settings.jumping:
+            opposites = population.opposites()
+            population.select(opposites, (yield opposites))
+
+
+METHOD = Method(
+    "aode",
+    "Spread-driven DE",
+    "Takes smaller steps as its plans draw together; for small problems and short runs.",
+    AodeSettings,
+    steps,
+)

@@ -1,0 +1,51 @@
+"""DE with a chaotic local search round the best (Coelho and Mariani, chapter 11 of the DE book)."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from pydantic import Field
+
+from engine.methods.de import ClassicSettings
+from engine.methods.method import Method, Rate, Steps, chance
+
+if TYPE_CHECKING:
+    from engine.search import Search
+
+
+class ChaoticSettings(ClassicSettings):
+    CR: Rate = 0.8
+    tries: int = Field(
+        default=12, ge=1, le=1000, title="Tries", description="Nudges of the best, each generation."
+    )
+    reach: Annotated[
+        float, chance("Reach", "The largest nudge, as a share of the way to a bound.")
+    ] = 1e-4
+
+
+def steps(search: "Search", settings: ChaoticSettings) -> Steps:
+    from engine.operators.local import nudge
+    from engine.operators.ranking import best_of, select
+
+    population = yield from search.begin(search.first_points(search.size(settings)))
+    population.control(settings.F, settings.CR)
+    strategy, dimensions = settings.parts(), search.problem.dimensions
+    # The map diverges from some starts further out.
+    state = search.rng.uniform(-0.1, 0.1, (2, dimensions))
+    tries = np.empty((settings.tries, dimensions))
+    while True:
+        yield from population.generation(strategy)
+        row = population.best
+        point, key = population.points[row : row + 1], population.keys[row : row + 1]
+        nudge(point[0], settings.reach, population.corner, state, search.stream, tries)
+        keys = yield tries
+        pick = best_of(keys)
+        select(point, key, tries[pick : pick + 1], keys[pick : pick + 1], population.won)
+
+
+METHOD = Method(
+    "chaotic-de",
+    "Chaotic DE",
+    "Nudges the best plan every generation; sometimes adds a last digit.",
+    ChaoticSettings,
+    steps,
+)
