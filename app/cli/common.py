@@ -40,10 +40,17 @@ def project_from(args: argparse.Namespace) -> Project:
     project = open_project(args.project)
     args.units = project.units  # So that a refusal further on speaks the project's units.
     if args.inflows is None:
+        for flag in ("sheet", "column", "unit"):
+            if getattr(args, flag) is not None and not _names_a_table(args):
+                raise InputError(f"--{flag} describes a file of inflows: give one with --inflows.")
         return project
     place = ("system", "reservoirs", reservoir_from(project, args), "inflows")
     project = changed(project, place, series_from(args.inflows, args))
     return changed(project, ("system", "period"), None)
+
+
+def _names_a_table(args: argparse.Namespace) -> bool:
+    return any(isinstance(value, Path) for name, value in vars(args).items() if name != "out")
 
 
 def reservoir_from(project: Project, args: argparse.Namespace) -> int:
