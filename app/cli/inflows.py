@@ -1,0 +1,154 @@
+"""`forebay inflows`, and the reading options that other commands share."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from app.files.inflows.choices import (
+    CODES,
+    DATE_ORDERS,
+    DECIMALS,
+    DUPLICATES,
+    EPOCHS,
+    YEAR_LABELS,
+    Choices,
+    Question,
+)
+from app.files.inflows.grid import quoted
+from engine.errors import InputError
+from models.gaps import Filling, filled
+from models.horizon import Step
+from models.series import Series
+from models.wording import Wording
+
+if TYPE_CHECKING:
+    from app.files.inflows.reading import Reading
+
+_MOST_OPTIONS_SHOWN = 8
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a workbook or a text file")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--template", action="store_true", help="write FILE as a blank template")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a file of inflows").add_argument
+    add("--sheet", metavar="S", help="the sheet of a workbook")
+    add("--column", metavar="C", help="a cell of any header row, or a column's letter")
+    add("--unit", metavar="U", help="m3/s, cfs, ML/d, m3, 1000m3, Mm3, ML, af, TAF, ...")
+    add("--gaps", choices=[way.value for way in Filling], help="how to fill gaps (default: don't)")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 01/02/2003")
+    add("--decimal", choices=DECIMALS, help="for numbers such as 1.234")
+    add("--duplicates", choices=DUPLICATES, help="for a date that has two different values")
+    add("--year-label", choices=YEAR_LABELS, help="which year names a water year (default: end)")
+    add("--first-month", metavar="1..12", help="for twelve values with no months (default: 1)")
+    add("--first-year", metavar="YEAR", help="for dates with two-digit years, or none")
+    add("--epoch", choices=EPOCHS, help="for dates that are a spreadsheet's day numbers")
+    add("--codes", choices=CODES, help="what -999 and the like are (default: gaps)")
+
+
+def series_from(path: Path, args: argparse.Namespace) -> Series:
+    """The file's series, with gaps filled if --gaps says how. Assumptions go to standard error."""
+    reading = _reading(path, args)
+    series = _with_gaps_chosen(reading.series, args)
+    if sys.stderr.isatty():
+        for line in (reading.sentence + ".", *series.origin.notes):
+            print(Wording().text(line), file=sys.stderr)
+    return series
+
+
+def ensemble_from(path: Path, args: argparse.Namespace) -> tuple[Series, ...]:
+    from app.files.inflows.reader import read_ensemble
+
+    with _questions_as_flags():
+        members = read_ensemble(path, _choices(args))
+    return tuple(_with_gaps_chosen(member, args) for member in members)
+
+
+def run(args: argparse.Namespace) -> None:
+    from app.cli.common import print_json
+
+    if args.template:
+        _write_template(args.file)
+        return
+    reading = _reading(args.file, args)
+    series = _with_gaps_chosen(reading.series, args)
+    if args.json:
+        print_json(_content(reading, series))
+        return
+    origin = series.origin
+    where = [
+        f"{n} {quoted(v)}" for n, v in (("sheet", origin.sheet), ("column", origin.column)) if v
+    ]
+    lines = (f"{reading.sentence}.", f"From {', '.join([origin.source, *where])}.")
+    for line in (*lines, reading.conversion, *origin.notes):
+        print(Wording().text(line))
+
+
+def _write_template(path: Path) -> None:
+    from app.files.inflows.template import save_template
+
+    if path.exists() or path.suffix.lower() != ".xlsx":
+        raise InputError("--template needs the name of a new workbook, such as 'inflows.xlsx'.")
+    save_template(path)
+    print(f"Wrote {path}", file=sys.stderr)
+
+
+def _choices(args: argparse.Namespace) -> Choices:
+    names = [field.name for field in fields(Choices) if field.name != "wanted"]
+    return Choices(**{name: getattr(args, name) for name in names})
+
+
+def _reading(path: Path, args: argparse.Namespace) -> "Reading":
+    from app.files.inflows.reader import read_inflows  # Most commands are given no file.
+
+    with _questions_as_flags():
+        return read_inflows(path, _choices(args))
+
+
+@contextmanager
+def _questions_as_flags() -> Iterator[None]:
+    try:
+        yield
+    except Question as question:
+        options = list(question.options)
+        if question.choice == "unit":
+            options = ["m3/s", "cfs", "ML/d", "m3", "1000m3", "Mm3", "ML", "af", "TAF"]
+        elif question.choice in ("sheet", "column"):
+            options = [quoted(option) for option in options]
+        more = ", ..." if len(question.options) > _MOST_OPTIONS_SHOWN else ""
+        shown = ", ".join(options[: _MOST_OPTIONS_SHOWN + (question.choice == "unit")]) + more
+        flag = question.choice.replace("_", "-")
+        raise InputError(f"{question.doubt}: choose with --{flag} ({shown}).") from None
+
+
+def _with_gaps_chosen(series: Series, args: argparse.Namespace) -> Series:
+    return filled(series, Filling(args.gaps)) if args.gaps else series
+
+
+def _content(reading: "Reading", series: Series) -> dict[str, Any]:
+    months = series.whole_steps(Step.MONTHLY)
+    volumes = zip(months.starts.astype("datetime64[M]"), series.over(months).tolist(), strict=True)
+    return {
+        "sheet": series.origin.sheet,
+        "column": reading.column,
+        "unit": reading.unit.name,
+        "step": reading.step,
+        "first": reading.first.isoformat(),
+        "last": reading.last.isoformat(),
+        "n_values": reading.n_values,
+        "n_missing": reading.n_missing,
+        "n_negative": reading.n_negative,
+        "summary": reading.sentence,
+        "notes": series.origin.notes,
+        "monthly_volume_m3": {str(month): v for month, v in volumes if not np.isnan(v)},
+    }

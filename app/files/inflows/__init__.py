@@ -1,0 +1,1 @@
+"""Reading flow records from the files that operators have."""

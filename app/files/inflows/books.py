@@ -1,0 +1,74 @@
+"""Opening a file, or pasted text, as a set of sheets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from app.files.inflows.grid import MOST_BYTES, Sheet
+from app.files.inflows.text import decode, split_text
+from engine.errors import InputError
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Book:
+    """Text has one sheet, named ''. Each sheet is read when first asked for, and then kept."""
+
+    name: str
+    sheet_names: tuple[str, ...]
+    sheet: Callable[[str], Sheet]
+    hidden: frozenset[str] = frozenset()
+
+
+Source = Path | str | Book
+
+
+def open_book(source: Source) -> Book:
+    """A `str` is the table itself, as pasted. A file is known by its content, not its name."""
+    if isinstance(source, Book):
+        return source
+    if isinstance(source, str):
+        _check_length(len(source))
+        return _text_book("Pasted", source)
+    data = _content(source)
+    if not data.startswith(_WORKBOOK_MARKS):
+        return _text_book(source.name, decode(data))
+    from app.files.inflows.workbooks import Workbook  # Text files need not wait for calamine.
+
+    workbook = Workbook(data)
+    return Book(source.name, workbook.names, cache(workbook.sheet), workbook.hidden)
+
+
+def _text_book(name: str, text: str) -> Book:
+    if not text.strip("\ufeff \t\r\n"):
+        raise InputError("The file is empty: choose one that holds dates and flows.")
+    sheet = split_text(text)
+    return Book(name, ("",), lambda _: sheet)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"'{path}' is a folder: choose a file in it.")
+        _check_length(path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file '{path}': check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"'{path}' cannot be opened ({error.strerror}): close it in other programs, "
+            "or read a copy."
+        ) from None
+    _check_length(len(data))
+    return data
+
+
+def _check_length(length: int) -> None:
+    if length > MOST_BYTES:
+        raise InputError(
+            f"The file is larger than {MOST_BYTES // 10**6} MB, the most that Forebay reads: "
+            "copy the dates and the flows to a file of their own."
+        )

@@ -1,0 +1,57 @@
+"""A series as it was read, and the sentences that describe it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from app.files.inflows.choices import Wanted
+from models.horizon import MONTHS
+from models.series import Series
+from models.units import DAY, Quantity, Unit
+from models.wording import amount
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`step`, the dates and the counts describe the file, whose step may be finer than a day."""
+
+    series: Series
+    column: str | None
+    unit: Unit
+    step: str
+    first: date
+    last: date
+    n_values: int
+    n_missing: int
+    n_negative: int
+    wanted: Wanted = "inflow"
+
+    @property
+    def sentence(self) -> str:
+        """'Daily mean flow in m³/s, Feb 1938 to Dec 1975, 2,472 days missing'."""
+        what = "mean flow" if self.unit.quantity is Quantity.FLOW else "volume"
+        what = "storage" if self.wanted == "storage" else what
+        first, last = (f"{MONTHS[day.month - 1][:3]} {day.year}" for day in (self.first, self.last))
+        missing = "nothing"
+        if self.n_missing:
+            plural = "s" if self.n_missing > 1 else ""
+            missing = f"{amount(self.n_missing, Quantity.COUNT)} {self._noun}{plural}"
+        return (
+            f"{self.step.capitalize()} {what} in {self.unit.label}, {first} to {last}, "
+            f"{missing} missing"
+        )
+
+    @property
+    def conversion(self) -> str:
+        """How the file's numbers became volumes."""
+        one = f"1 {self.unit.label}"
+        if self.unit.quantity is Quantity.FLOW:
+            day = amount(self.unit.factor * DAY, Quantity.VOLUME, 4)
+            return f"Each value is a rate: {one} for a day is {day}. Months have their true length."
+        what = "at the end of its" if self.wanted == "storage" else "of the whole"
+        size = amount(self.unit.factor, Quantity.VOLUME, 4)
+        return f"Each value is the volume {what} {self._noun}, not a rate: {one} is {size}."
+
+    @property
+    def _noun(self) -> str:
+        nouns = {"hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month"}
+        return nouns.get(self.step, "step")

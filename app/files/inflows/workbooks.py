@@ -1,0 +1,61 @@
+"""Sheets of xlsx, xlsm, xls and ods workbooks."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from app.files.inflows.extents import inspect_workbook
+from app.files.inflows.grid import Cell, Row, Sheet, check_size
+from app.files.inflows.text import split_text
+from engine.errors import InputError
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in calamine is not an Exception.
+        raise InputError(
+            "The workbook is damaged, protected by a password or of an unknown kind: "
+            "open it in a spreadsheet and save it again as .xlsx."
+        ) from error
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        with _damage_reported():
+            self._counts_from_1904 = inspect_workbook(data)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        if not sheets:
+            raise InputError("The workbook has no sheet of cells: choose another file.")
+        self.names = tuple(sheet.name for sheet in sheets)
+        self.hidden = frozenset(s.name for s in sheets if s.visible != SheetVisibleEnum.Visible)
+
+    def sheet(self, name: str) -> Sheet:
+        rows: list[Row] = []
+        with _damage_reported():
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.start and sheet.end:
+                height, width = sheet.end[0] + 1, sheet.end[1] + 1
+                check_size(height, width, height * width)
+                margin: Row = ("",) * sheet.start[1]
+                rows = [margin + tuple(map(_cell, row)) for row in sheet.iter_rows()]
+        if rows and len(rows[0]) == 1 and all(isinstance(row[0], str) for row in rows):
+            # A text file that was opened without being split into columns.
+            split = split_text("\n".join(str(row[0]) for row in rows))
+            return Sheet(split.rows, name, split.separator)
+        return Sheet(rows, name, counts_from_1904=self._counts_from_1904)
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float | date | time):
+        return value
+    if isinstance(value, timedelta):
+        return (datetime.min + value).time() if value.days == 0 else f"{value.days * 24}:00"
+    return float(value) if type(value) is int else str(value).strip()

@@ -1,0 +1,95 @@
+"""Years that are shortened, left out, or run from a month other than January."""
+
+import calendar
+import re
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+
+from app.files.inflows.choices import YEAR_LABELS, Inquiry
+from app.files.inflows.grid import Cell, Sheet
+from app.files.inflows.numbers import whole_number
+from engine.arrays import Ints
+from models.horizon import MONTHS
+
+MONTH_OPTIONS = {str(number): name for number, name in enumerate(MONTHS, 1)}
+
+_YEAR = r"(?:1[5-9]|2[0-2])\d\d"
+_LABEL = re.compile(
+    rf"(?:[^\W\d]{{1,5}}\.? ?)?({_YEAR})(?: ?[-/–] ?(\d{{1,4}}))? ?(?:[*+#a-z]\**)?"
+)
+_IN_TITLE = re.compile(rf"(?<![\w./:-]){_YEAR}(?:[-/–](?:{_YEAR}|\d\d))?(?![\w/:-]|\.\d)")
+_SHORT_SPAN = re.compile(r"(\d\d)[-/–](\d\d)")
+
+
+def year_label(cell: Cell, *, short: bool = False) -> tuple[int, bool] | None:
+    """The year in 1966, 'WY1966' or '1965/66', and whether it is the first of such a pair."""
+    number = whole_number(cell)
+    if number is not None:
+        return (number, False) if 1500 <= number < 2300 or (short and 0 <= number < 100) else None
+    if not isinstance(cell, str):
+        return None
+    match = _LABEL.fullmatch(cell) or _SHORT_SPAN.fullmatch(cell)
+    if not match or (match[2] and (int(match[1]) + 1 - int(match[2])) % 10 ** len(match[2])):
+        return None
+    return int(match[1]), bool(match[2])
+
+
+def full_years(years: Ints) -> Ints:
+    """Give two-digit years the latest century that does not run past next year."""
+    short = years < 100
+    if not short.any():
+        return years
+    latest = date.today().year + 1
+    full = np.where(short, latest - (latest - years) % 100, years)
+    jumps = np.diff(full, prepend=full[0])
+    wraps = np.where(np.abs(jumps) == 99, -np.sign(jumps), 0)
+    if short.all() and wraps.any():
+        full += 100 * np.cumsum(wraps)
+        full -= 100 * ((full.max() - latest + 99) // 100)
+    return full
+
+
+def settle_century(years: Ints, inquiry: Inquiry) -> Ints:
+    """State the century that two-digit years were given, and let the operator move it."""
+    first = int(years.min())
+    options = {str(first + shift): str(first + shift) for shift in (-100, 0, 100)}
+    years = years + int(inquiry.settle("first_year", options, str(first))) - first
+    inquiry.note(f"Two-digit years are read as {years.min()} to {years.max()}.")
+    return years
+
+
+def calendar_years(
+    labels: Ints, months: Ints, first_month: int, inquiry: Inquiry, *, starts: bool
+) -> Ints:
+    """Each month's own year, from the label of its water year. `starts` if the label says so."""
+    if first_month == 1:
+        return labels + 0 * months
+    label = inquiry.settle("year_label", YEAR_LABELS, "start" if starts else "end")
+    inquiry.note(
+        f"Years run from {MONTHS[first_month - 1]}, and each is labelled by the year in which it "
+        f"{label}s."
+    )
+    return labels - (label == "end") + (months < first_month)
+
+
+def years_named(sheet: Sheet, rows: Iterable[int]) -> tuple[int, bool] | None:
+    """As `year_label`, from the first of these title rows that names exactly one year."""
+    for row in rows:
+        found = {year_label(text) for text in _IN_TITLE.findall(sheet.line(row))} - {None}
+        if len(found) == 1:
+            return found.pop()
+    return None
+
+
+def supply_years(months: Ints, inquiry: Inquiry, *, leap: bool = False) -> Ints:
+    """Years for dates that have none: from this year on, avoiding a leap day unless it is there."""
+    later = np.cumsum(np.diff(months, prepend=months[0]) <= -6)
+    february = int(later[np.argmax(months == 2)])
+    today = date.today().year
+    usual = next(y for y in range(today, today + 9) if calendar.isleap(y + february) == leap)
+    options = {str(year): str(year) for year in range(1800, 2201)}
+    first = int(inquiry.settle("first_year", options, str(usual)))
+    inquiry.note(f"The dates have no year, so they are taken to start in {first}.")
+    return first + later
