@@ -10,7 +10,7 @@ from models.supply.seasons import Calendar, Seasonal
 def random_system(
     seed: int, nodes: int = 30, years: int = 10, seasons: int = 2, strain: float = 1.0
 ) -> SupplySystem:
-    """Layers of sources, junctions and zones. `strain` multiplies demand: past 2, water runs short."""
+    """Layers of sources, junctions and zones. `strain` multiplies demand: past 2, it is short."""
     rng = np.random.default_rng(seed)
     calendar = Calendar(years=years, seasons=seasons)
     sources, zones = max(nodes // 4, 2), max(nodes * 2 // 5, 1)

@@ -20,7 +20,7 @@ Salinity = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class Entry(NamedTuple):
-    """One value that the operator enters, for forms, tables and messages. A `limit` may be blank."""
+    """A value that the operator enters, for forms, tables and messages. A `limit` may be blank."""
 
     field: str
     title: str
@@ -57,6 +57,11 @@ class Part(Record):
     def mention(self) -> str:
         """How a sentence names it."""
         return f"'{self.name}'"
+
+    @property
+    def label(self) -> str:
+        """How a table names it."""
+        return self.name
 
     def entry(self, field: str) -> Entry:
         return {entry.field: entry for entry in self.entries}[field]
@@ -103,7 +108,7 @@ class Producer(Placed):
 
 
 class Aquifer(Producer):
-    """The levy on each m³ is `levy_per_m3` + `levy_slope_per_m4` × the level at the season's end."""
+    """The levy on each m³ is `levy_per_m3` + `levy_slope_per_m4` × the season's last level."""
 
     title = "Aquifer"
     entries = (
@@ -275,6 +280,10 @@ class Pipe(Part):
     @property
     def mention(self) -> str:
         return f"'{self.name}'" if "pipe" in self.name.lower() else f"pipe '{self.name}'"
+
+    @property
+    def label(self) -> str:
+        return self.name if "pipe" in self.name.lower() else f"Pipe {self.name}"
 
 
 AnyNode = Aquifer | Plant | Source | Junction | Zone

@@ -36,7 +36,7 @@ class SupplyProblem(Problem):
         self.upper = np.ones(self.encoding.dimensions)
 
     def _easiest_encoding(self) -> Encoding:
-        """With what can be met built in, unless rounding then puts the settled plan out of reach."""
+        """With what can be met built in, unless rounding then loses the settled plan."""
         met = np.array(self.limits.ranks, dtype=str)[self.allowed == 0].tolist()
         encoding = Encoding.of(self.network, self.limits, met)
         replayed = encoding.plan(encoding.point(self.settled.state))

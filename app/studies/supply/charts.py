@@ -1,0 +1,119 @@
+"""The charts of a supply plan."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import numpy as np
+
+from app.palette import SERIES
+from app.report import Chart, Table, Trace, column
+from app.studies.supply.outcome import Outcome
+from engine.arrays import Floats
+from models.supply.network import level_at, series
+from models.supply.parts import Aquifer, Part, Plant, Producer, Source, Zone
+from models.units import Quantity
+
+_KEY = "chart_data"
+_NODES_A_CHART = 4
+_MOST_CHARTS_A_KIND = 3
+
+
+def charts_of(outcome: Outcome) -> tuple[list[Chart], Table]:
+    """The charts, and the table that feeds them."""
+    drawing = _Drawing(outcome)
+    charts = list(drawing.charts())
+    return charts, Table(key=_KEY, title="Chart data", role="data", columns=tuple(drawing.columns))
+
+
+class _Drawing:
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.columns = [outcome.seasons()]
+
+    def charts(self) -> Iterator[Chart]:
+        outcome = self.outcome
+        yield self._supply()
+        delivered = np.where(outcome.delivered > 0, outcome.salinity, np.nan)
+        limits = ("max_salinity_mgl", "min_salinity_mgl")
+        yield from self._against("Delivered salinity", Zone, delivered, Quantity.SALINITY, limits)
+        levels = np.zeros_like(outcome.storage)
+        for index, aquifer in outcome.each(Aquifer):
+            levels[:, index] = level_at(aquifer, outcome.storage[:, index])
+        fields = ("min_level_m", "max_level_m")
+        yield from self._against("Aquifer level", Aquifer, levels, Quantity.LEVEL, fields)
+        ground = outcome.ground_salinity
+        yield from self._against("Aquifer salinity", Aquifer, ground, Quantity.SALINITY, limits[:1])
+        traces = [
+            self._trace(title, Quantity.MONEY, values, "stacked", colour)
+            for colour, (title, values) in enumerate(outcome.costs_by_kind().items())
+        ]
+        yield _chart("Cost by kind", "Cost", traces)
+
+    def _supply(self) -> Chart:
+        outcome = self.outcome
+        groups = {node.name: [index] for index, node in outcome.each(Producer)}
+        if len(groups) >= len(SERIES):
+            kinds = {"Aquifers": Aquifer, "Desalination": Plant, "Surface or purchased": Source}
+            groups = {title: outcome.system.positions(kind) for title, kind in kinds.items()}
+        totals = {name: outcome.produced[:, at].sum(axis=1) for name, at in groups.items() if at}
+        traces = [
+            self._trace(name, Quantity.VOLUME, values, "stacked", colour)
+            for colour, (name, values) in enumerate(totals.items())
+        ]
+        demand = outcome.demand.sum(axis=1)
+        traces.append(self._trace("Demand", Quantity.VOLUME, demand, "limit", max(len(traces), 6)))
+        return _chart("Supply by source", "Volume", traces)
+
+    def _against(
+        self,
+        title: str,
+        kind: type[Part],
+        values: Floats,
+        quantity: Quantity,
+        fields: Sequence[str],
+    ) -> Iterator[Chart]:
+        """A few nodes a chart, with their limits. Of many nodes, those nearest to a limit."""
+        outcome, findings = self.outcome, self.outcome.findings
+        missed = [m for name in outcome.problem.limits.names for m in findings.misses(name)]
+        tight = [f.part.name for f in (*missed, *findings.binding()) if f.quantity is quantity]
+        nodes = list(outcome.each(kind))
+        urgent = sorted(nodes, key=lambda pair: (*tight, pair[1].name).index(pair[1].name))
+        shown = sorted(urgent[: _NODES_A_CHART * _MOST_CHARTS_A_KIND], key=lambda pair: pair[0])
+        for first in range(0, len(shown), _NODES_A_CHART):
+            group, traces = shown[first : first + _NODES_A_CHART], []
+            for colour, (index, node) in enumerate(group):
+                traces.append(self._trace(node.name, quantity, values[:, index], "line", colour))
+                traces += self._limits(node, fields, quantity, colour, alone=len(group) == 1)
+            which = f", {first + 1} to {first + len(group)} of {len(nodes)}"
+            full = title + (which if len(nodes) > _NODES_A_CHART else "")
+            yield _chart(full, title.split()[-1].capitalize(), traces)
+
+    def _limits(
+        self, node: Part, fields: Sequence[str], quantity: Quantity, colour: int, *, alone: bool
+    ) -> Iterator[Trace]:
+        limits = {field: series(self.outcome.system, node, field) for field in fields}
+        if quantity is Quantity.LEVEL:
+            limits["min_end_level_m"] = series(self.outcome.system, node, "min_end_level_m")
+            limits["min_end_level_m"][:-1] = np.nan
+        for field, values in limits.items():
+            if not np.isnan(values).all():
+                title = node.entry(field).title
+                label = title if alone else f"{node.name}: {title.lower().split(' sal')[0]}"
+                style: Literal["points", "limit"] = "points" if "end" in field else "limit"
+                yield self._trace(label, quantity, values, style, colour)
+
+    def _trace(
+        self,
+        heading: str,
+        quantity: Quantity,
+        values: Floats,
+        style: Literal["line", "stacked", "limit", "points"],
+        colour: int,
+    ) -> Trace:
+        key = f"series:{len(self.columns)}"
+        self.columns.append(column(key, heading, quantity, values))
+        return Trace(column=key, style=style, colour=colour)
+
+
+def _chart(title: str, y_title: str, traces: Sequence[Trace]) -> Chart:
+    return Chart(title=title, table=_KEY, x="season", traces=tuple(traces), y_title=y_title)

@@ -1,0 +1,61 @@
+"""A plan together with its system, in the terms that the report uses."""
+
+from collections.abc import Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from app.report import Column, column
+from engine.arrays import Floats
+from models.supply.description import SupplySystem
+from models.supply.encoding import Plan
+from models.supply.findings import Findings
+from models.supply.network import AQUIFER, JUNCTION, PLANT, SOURCE, ZONE, Block
+from models.supply.parts import Part, Plant
+from models.supply.problem import SupplyProblem
+from models.units import Quantity
+
+P = TypeVar("P", bound=Part)
+
+
+class Outcome:
+    """Arrays are (periods, nodes), or (periods, pipes) for `flows`."""
+
+    def __init__(self, system: SupplySystem, problem: SupplyProblem, plan: Plan) -> None:
+        self.system, self.problem, self.plan = system, problem, plan
+        self.calendar = system.calendar
+        self.labels = system.calendar.labels()
+        self.findings = Findings(system, problem, plan)
+        self.network = network = problem.network
+        self.flows = network.flows(plan.state)
+        volume, self.salinity, self.storage, self.ground_salinity = (
+            network.block(plan.state, block) for block in Block
+        )
+        self.produced = volume * (network.kind < JUNCTION)
+        self.delivered = volume * (network.kind == ZONE)
+        self.demand = np.where(network.kind == ZONE, network.most, 0.0)
+        self.wet = self.produced + network.inflows(self.flows) > 0
+
+    def each(self, kind: type[P]) -> Iterator[tuple[int, P]]:
+        for index, node in enumerate(self.system.nodes):
+            if isinstance(node, kind):
+                yield index, node
+
+    def seasons(self) -> Column:
+        return column("season", "Season", Quantity.TEXT, self.labels)
+
+    def removal(self, index: int, plant: Plant) -> Floats:
+        ratio = 1 - self.salinity[:, index] / plant.feed_salinity_mgl
+        return np.clip(ratio, plant.min_removal, plant.max_removal)
+
+    def costs_by_kind(self) -> dict[str, Floats]:
+        """Each period's cost, for the kinds that the system has."""
+        network = self.network
+        pipes, nodes = np.split(self.plan.costs, [network.pipes], axis=1)
+        kinds = {"Extraction levy": AQUIFER, "Desalination": PLANT, "Purchase": SOURCE}
+        costs = {
+            title: nodes[:, network.kind == kind].sum(axis=1)
+            for title, kind in kinds.items()
+            if kind in network.kind
+        }
+        return {**costs, "Conveyance": pipes.sum(axis=1)}

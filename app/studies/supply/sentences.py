@@ -1,0 +1,176 @@
+"""What a supply plan says in words: what is met, what gives way and why, and what binds."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.report import Sentence
+from app.studies.supply.outcome import Outcome
+from models.supply.findings import Finding, Findings
+from models.supply.limits import BOUNDS_NAME
+from models.supply.network import JUNCTION
+from models.supply.parts import Aquifer, Producer, Zone
+from models.supply.seasons import Calendar
+from models.units import Quantity
+from models.wording import amount, counted, listed, spelt
+
+_MOST_NAMED = 4
+
+
+def headline(outcome: Outcome) -> Sentence:
+    names, short = outcome.problem.limits.names, outcome.plan.shortfalls > 0
+    cost = f"The plan costs {amount(outcome.plan.cost * 1e6, Quantity.MONEY, 4)}"
+    if not short.any():
+        return Sentence(text=f"{cost} and meets every requirement.", tone="good")
+    missed = [f"'{name}'" for name, is_short in zip(names, short, strict=True) if is_short]
+    met = len(names) - len(missed)
+    text = (
+        f"{listed(missed)} {'gives' if len(missed) == 1 else 'give'} way. {cost} and meets "
+        f"{spelt(met) if met else 'none'} of {counted(len(names), 'requirement')} in full."
+    )
+    return Sentence(text=text, tone="warning")
+
+
+def sentences(outcome: Outcome) -> Iterator[Sentence]:
+    problem = outcome.problem
+    avoidable = outcome.plan.shortfalls > problem.allowed
+    evidence = outcome.findings
+    if avoidable.any():
+        evidence = Findings(outcome.system, problem, problem.settled)
+    for rank in np.flatnonzero(outcome.plan.shortfalls):
+        yield Sentence(text=_shortfall(outcome, rank), tone="warning")
+        if avoidable[rank]:
+            yield Sentence(text=_avoidable(outcome, rank), tone="warning")
+        if problem.allowed[rank]:
+            yield Sentence(text=_cause(outcome, evidence, rank))
+    for requirement in outcome.system.requirements:
+        if not requirement.enabled:
+            effect = (
+                "so zones get water only where another requirement needs them to"
+                if requirement.kind == "demand"
+                else "so the plan ignores it"
+            )
+            yield Sentence(text=f"'{requirement.name}' is switched off, {effect}.", tone="warning")
+    yield Sentence(text=_supply(outcome))
+    yield Sentence(text=_binding(outcome))
+
+
+def _shortfall(outcome: Outcome, rank: int) -> str:
+    name = outcome.problem.limits.names[rank]
+    misses = outcome.findings.misses(name)
+    total = amount(outcome.plan.shortfalls[rank], Quantity.VOLUME)
+    parts = [f"'{name}' falls short by {total} in all."]
+    parts += [_miss(outcome, finding) for finding in misses[:_MOST_NAMED]]
+    if len(misses) > _MOST_NAMED:
+        parts.append(f"The table of shortfalls lists {spelt(len(misses) - _MOST_NAMED)} more.")
+    return " ".join(parts)
+
+
+def _miss(outcome: Outcome, finding: Finding) -> str:
+    worst, part = int(finding.missed.argmax()), finding.part
+    value, limit = (
+        amount(values[worst], finding.quantity, _digits(finding, worst))
+        for values in (finding.values, finding.limits)
+    )
+    if finding.title == "demand":
+        what, detail = "gets less than its demand", f"{value} of {limit}"
+    else:
+        what = f"is {'above' if finding.upper else 'below'} its {finding.title}"
+        detail = f"{value} against {limit}"
+    at_worst = f"at worst, in {outcome.labels[worst]}, " if len(finding.periods) > 1 else ""
+    return f"{part.mention} {what} {outcome.calendar.when(finding.periods)}: {at_worst}{detail}."
+
+
+def _digits(finding: Finding, period: int) -> int:
+    """Enough figures to tell the value from its limit."""
+    value, limit = finding.values[period], finding.limits[period]
+    return int(np.clip(2 + np.log10(max(abs(value), abs(limit)) / abs(value - limit)), 3, 9))
+
+
+def _avoidable(outcome: Outcome, rank: int) -> str:
+    least, name = outcome.problem.settled.shortfalls[rank], outcome.problem.limits.names[rank]
+    better = f"misses it by only {amount(least, Quantity.VOLUME)}" if least else "meets it in full"
+    return f"This search gave up more of '{name}' than it had to: the Recommended method {better}."
+
+
+def _cause(outcome: Outcome, evidence: Findings, rank: int) -> str:
+    name = outcome.problem.limits.names[rank]
+    natural = [reason for f in evidence.misses(name) if (reason := _natural_cause(outcome, f))]
+    parts = natural[:_MOST_NAMED]
+    if causes := evidence.causes(rank):
+        parts.append(f"What holds '{name}' back: {_limits(causes, outcome.calendar, ranked=True)}.")
+        higher = list(dict.fromkeys(f"'{f.requirement}'" for f in causes if f.requirement))
+        movable = [other for other in higher if other != f"'{BOUNDS_NAME}'"]
+        cure = f", or rank '{name}' above {listed(movable)}" if movable else ""
+        parts.append(f"To do better, ease {'that' if len(causes) == 1 else 'these'}{cure}.")
+    return " ".join(parts) or f"No way was found to run the system that does better for '{name}'."
+
+
+def _natural_cause(outcome: Outcome, finding: Finding) -> str:
+    """A reason that lies in the water itself, and so shows in no limit's dual."""
+    part, network = finding.part, outcome.network
+    node, worst = outcome.system.nodes.index(part), int(finding.missed.argmax())
+    if isinstance(part, Zone) and finding.quantity is Quantity.SALINITY:
+        sign = 1 if finding.upper else -1
+        ends = network.freshest if finding.upper else network.saltiest
+        aquifers = [index for index, _ in outcome.each(Aquifer)]
+        best = sign * np.where(network.kind < JUNCTION, ends[worst], sign * np.inf)
+        best[aquifers] = sign * outcome.salinity[worst, aquifers]
+        for mixer in network.order:
+            best[mixer] = best[network.start[network.pipes_into(mixer)]].min(initial=best[mixer])
+        if best[node] > sign * finding.limits[worst]:
+            return (
+                f"The {'freshest' if finding.upper else 'saltiest'} water that can reach "
+                f"{part.mention} in {outcome.labels[worst]} is at "
+                f"{amount(sign * best[node], Quantity.SALINITY)}."
+            )
+    if isinstance(part, Aquifer) and finding.quantity is Quantity.SALINITY:
+        recharge = network.saltiest[: worst + 1, node].max()
+        starts_salty = part.start_salinity_mgl > finding.limits[worst]
+        what, value = ("starts", part.start_salinity_mgl) if starts_salty else ("is fed", recharge)
+        return f"{part.mention} {what} at {amount(value, Quantity.SALINITY)}, above its limit."
+    if isinstance(part, Aquifer) and finding.quantity is Quantity.LEVEL and not finding.upper:
+        gain = network.recharge[: worst + 1, node].sum() / (part.storativity_area_m2 or np.nan)
+        if (level := (part.start_level_m or 0.0) + gain) < finding.limits[worst]:
+            return (
+                f"Even with no pumping, {part.mention} would stand at only "
+                f"{amount(level, Quantity.LEVEL, 4)} after {outcome.labels[worst]}."
+            )
+    return ""
+
+
+def _limits(findings: Sequence[Finding], calendar: Calendar, *, ranked: bool = False) -> str:
+    clauses = []
+    for finding in findings[: 2 * _MOST_NAMED if ranked else _MOST_NAMED]:
+        values = set(finding.limits[list(finding.periods)].tolist())
+        notes = [amount(values.pop(), finding.quantity, 4)] if len(values) == 1 else []
+        if ranked and finding.requirement:
+            notes.append(f"'{finding.requirement}' ranks higher")
+        note = f" ({', '.join(notes)})" if notes else ""
+        when = calendar.when(finding.periods)
+        clauses.append(f"the {finding.title} of {finding.part.mention}{note} {when}")
+    if len(findings) > len(clauses):
+        clauses.append(f"and {spelt(len(findings) - len(clauses))} more")
+    return "; ".join(clauses)
+
+
+def _supply(outcome: Outcome) -> str:
+    totals = outcome.produced.sum(axis=0)
+    if not totals.any():
+        return "No water is delivered."
+    sources = sorted(outcome.each(Producer), key=lambda pair: -totals[pair[0]])
+    shares = [
+        f"{amount(totals[index] / totals.sum(), Quantity.SHARE, 2)} from {node.mention}"
+        for index, node in sources
+        if totals[index]
+    ]
+    if len(shares) > _MOST_NAMED + 1:
+        shares[_MOST_NAMED:] = [f"the rest from {spelt(len(shares) - _MOST_NAMED)} other sources"]
+    return f"It delivers {amount(totals.sum(), Quantity.VOLUME, 4)}: {listed(shares)}."
+
+
+def _binding(outcome: Outcome) -> str:
+    binding = outcome.findings.binding()
+    if not binding:
+        return "No limit binds: the plan has room on every one that it meets."
+    return f"Limits that bind: {_limits(binding, outcome.calendar)}."
