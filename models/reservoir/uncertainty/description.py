@@ -1,7 +1,90 @@
 """What the operator says about the uncertain future."""
 
-from models.record import Record
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
+
+from models.record import Amount, Name, Record, Share
+from models.series import Day, Series
+
+MOST_MEMBERS = 200
+
+# Where the possible inflows come from: an imported forecast, each year of the record, or the
+# plan's own inflows scaled from low to high.
+Source = Literal["forecast", "record", "range"]
+Criterion = Literal["shortage", "flood_storage", "energy", "benefit"]
+
+
+class Forecast(Record):
+    """Equally likely inflows to the reservoir at this position in the system's list."""
+
+    reservoir: Annotated[int, Field(ge=0)] = 0
+    members: Annotated[tuple[Series, ...], Field(min_length=1, max_length=MOST_MEMBERS)]
+
+
+class Range(Record):
+    """As shares of what the plan assumes."""
+
+    low: Share
+    high: Annotated[float, Field(ge=1, le=10)]
+
+
+class Ranges(Record):
+    inflow: Range = Range(low=0.7, high=1.3)
+    demand: Range = Range(low=0.9, high=1.1)
+    evaporation: Range = Range(low=0.8, high=1.2)
+
+
+class Today(Record):
+    """`storages_m3` were measured at the start of `day`; a reservoir with none is as planned.
+
+    `expect` is what the rest is planned on: the project's own inflows, the mean of the possible
+    inflows, or all of them. With none, it is all of a forecast if there is one, or else the first.
+    """
+
+    day: Day | None = None
+    storages_m3: Annotated[tuple[Amount | None, ...], Field(max_length=20)] = ()
+    expect: Literal["own", "mean", "all"] | None = None
+
+
+class TradeOffSettings(Record):
+    """With no `between`, the first three criteria that the system can be judged by."""
+
+    of: Literal["schedule", "rule"] = "schedule"
+    between: Annotated[tuple[Criterion, ...], Field(max_length=4)] | None = None
+    evaluations: Annotated[int, Field(ge=10, le=100_000_000)] | None = None
 
 
 class UncertaintySettings(Record):
-    pass
+    """With no `source`, the first that the project has.
+
+    `follow` is what is put to the test. `kept_plan` names the plan in force; with none, it is the
+    project's own plan. `keep_bands` lets a release depart from a plan to stay in a storage band.
+    """
+
+    forecasts: Annotated[tuple[Forecast, ...], Field(max_length=20)] = ()
+    source: Source | None = None
+    follow: Literal["plan", "rule"] = "plan"
+    kept_plan: Name | None = None
+    keep_bands: bool = True
+    ranges: Ranges = Ranges()
+    today: Today = Today()
+    trade_offs: TradeOffSettings = TradeOffSettings()
+
+    def with_forecast(self, reservoir: int, members: tuple[Series, ...]) -> Self:
+        """In place of the reservoir's last. No members takes it away."""
+        forecasts = [f for f in self.forecasts if f.reservoir != reservoir]
+        if members:
+            forecasts.append(Forecast(reservoir=reservoir, members=members))
+        return self.model_copy(update={"forecasts": tuple(forecasts), "source": None})
+
+    def without_reservoir(self, index: int) -> Self:
+        """For a system from whose list this reservoir has been taken."""
+        forecasts = tuple(
+            f.model_copy(update={"reservoir": f.reservoir - (f.reservoir > index)})
+            for f in self.forecasts
+            if f.reservoir != index
+        )
+        storages = self.today.storages_m3[:index] + self.today.storages_m3[index + 1 :]
+        today = self.today.model_copy(update={"storages_m3": storages})
+        return self.model_copy(update={"forecasts": forecasts, "today": today})
