@@ -21,7 +21,7 @@ from models.units import ACRE, FOOT, UNITS, DisplayUnits
 from resources import EXAMPLES
 
 SEED = 7
-FIRST_YEAR = 1930
+FIRST_YEAR = 1914
 YEARS = 90
 PLAN_YEARS = 3
 
@@ -106,7 +106,7 @@ def drought() -> Project:
         about=ABOUT,
         units=DisplayUnits(volume="TAF", flow="cfs", us_lengths=True),
         system=system,
-        rules=RuleSettings(current=present),
+        rules=RuleSettings(current=present, validate_from=date(FIRST_YEAR + YEARS * 2 // 3, 10, 1)),
     )
 
 

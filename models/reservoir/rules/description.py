@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from models.horizon import MONTHS
-from models.record import Amount, Fault, Name, Record, Share
+from models.record import Amount, Fault, Month, Name, Record, Share
 from models.reservoir.description import Reservoir, ReservoirSystem
 from models.series import Day
 from models.units import Quantity
@@ -21,7 +21,7 @@ class Zone(Record):
     """What is released while the storage at the step's start lies in a zone.
 
     `supply` is the share of the demand that is served. `least_m3s` and `most_m3s` are the zone's
-    own limits, which come on top of the outflow requirements.
+    own limits, which yield to the requirements.
     """
 
     supply: Share = 1.0
@@ -38,7 +38,8 @@ class Trigger(Zone):
 class Rule(Record):
     """Release what ends the step on the guide curve, within the least and most of the zone.
 
-    A curve holds its value through the month. The triggers run from the highest to the lowest.
+    The requirements then have their way, in rank order. A curve holds its value through the month.
+    The triggers run from the highest to the lowest.
     """
 
     guide_m3: Curve
@@ -54,9 +55,18 @@ class Rule(Record):
     def curves(self) -> tuple[tuple[float, ...], ...]:
         return (self.guide_m3, *(trigger.storage_m3 for trigger in self.triggers))
 
+    @property
+    def zone_names(self) -> tuple[str, ...]:
+        stages = (f"Stage {number}" for number in range(1, len(self.triggers) + 1))
+        return ("Above guide", "Normal", *stages)
+
+    @property
+    def curve_names(self) -> tuple[str, ...]:
+        return ("Guide curve", *(f"Trigger {n}" for n in range(1, len(self.triggers) + 1)))
+
     def faults(self, lake: Reservoir) -> list[Fault]:
         faults = []
-        names = ("the capacity", "the guide curve", "trigger 1", "trigger 2", "trigger 3")
+        names = ("the capacity", "the guide curve", *map(str.lower, self.curve_names[1:]))
         curves = ((lake.capacity_m3,) * 12, *self.curves)
         for index in range(1, len(curves)):
             place = ("guide_m3",) if index == 1 else ("triggers", index - 2, "storage_m3")
@@ -71,8 +81,8 @@ class Rule(Record):
         for index, zone in enumerate(self.zones):
             if zone.most_m3s is not None and zone.least_m3s > zone.most_m3s:
                 message = (
-                    "In a zone of your rule, the least release is above the most, "
-                    f"{amount(zone.most_m3s, Quantity.FLOW)}: lower it."
+                    f"In your rule's zone '{self.zone_names[index]}', the least release is above "
+                    f"the most, {amount(zone.most_m3s, Quantity.FLOW)}: lower it."
                 )
                 faults.append(Fault((*zone_place(index), "least_m3s"), message))
         return faults
@@ -86,15 +96,16 @@ def zone_place(index: int) -> tuple[str | int, ...]:
 class RuleSettings(Record):
     """`current` is the operator's own rule, and `reservoir` a position in the system's list.
 
-    With no `validate_from`, the last third of the record is kept for validation. With no
-    `validate_to`, it ends with the record's last whole year. With no `evaluations`, the budget
-    follows the size of the problem.
+    With no `year_starts`, water years start in the record's first whole month. With no
+    `validate_from`, the last third of them is kept for validation. With no `validate_to`, that ends
+    with the last whole year. With no `evaluations`, the budget follows the size of the problem.
     """
 
     reservoir: Annotated[int, Field(ge=0)] = 0
     current: Rule | None = None
     focus_on_current: bool = True
     triggers: Annotated[int, Field(ge=1, le=MOST_TRIGGERS)] = 2
+    year_starts: Month | None = None
     validate_from: Day | None = None
     validate_to: Day | None = None
     method: Name = "auto"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from models.reservoir.goal import SHORTAGE
-from models.reservoir.requirements import Demand, LeastOutflow, StorageBand
+from models.reservoir.requirements import Demand, HoldLevel, LeastOutflow, StorageBand
 from models.reservoir.rules.curves import one_peak
 from models.reservoir.rules.description import Rule, Trigger, Zone
-from models.reservoir.rules.duties import ceiling_of, duties_of
+from models.reservoir.rules.duties import ceiling_of, duties_of, floor_of
 from models.reservoir.rules.simulation import LEAST, MOST, SUPPLY, Batch, batch_of, blank_batch
 from models.reservoir.scenario import Scenario
 
@@ -21,13 +21,16 @@ class Encoding:
     Parts that could gain nothing are left out: their slices are empty.
     """
 
-    def __init__(self, scenario: Scenario, triggers: int, zone_limits: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, triggers: int, zone_limits: bool, free_guide: bool
+    ) -> None:
         lakes, seconds = scenario.lakes, scenario.horizon.seconds
         self.triggers = triggers
         self.dead = float(lakes.dead[0])
         self.active = float(lakes.capacity[0]) - self.dead
-        self.ceiling = ceiling_of(scenario)
-        self.first_curve = int(_fullest_is_best(scenario, self.ceiling))
+        self.floor, self.ceiling = floor_of(scenario), ceiling_of(scenario)
+        self._guide_months = _guide_months(scenario)
+        self.first_curve = int(not free_guide and _fullest_is_best(scenario, self.ceiling))
         outlet = float((lakes.outlet[0] / seconds).max())
         rates = lakes.inflow[0] / seconds
         useful = max(2 * float(rates.mean()), float((lakes.turbine[0] / seconds).max()), 0.0)
@@ -64,11 +67,14 @@ class Encoding:
         raw = values[:, self.storages].reshape(count, -1, 12)
         batch.curves[:, 0] = top = np.tile(self.ceiling, (count, 1))
         for curve in range(self.first_curve, 1 + self.triggers):
-            if curve == 1:
+            wanted = raw[:, curve - self.first_curve]
+            if curve == 0:
+                wanted = np.maximum(wanted[:, self._guide_months], self.floor)
+            elif curve == 1:
                 # A month opens on last month's guide at best, which must not mean rationing.
                 top = np.minimum(top, np.roll(top, 1, axis=1))
                 top = np.minimum(top, self.dead + _HIGHEST_TRIGGER * (top - self.dead))
-            top = one_peak(np.ascontiguousarray(raw[:, curve - self.first_curve]), top)
+            top = one_peak(np.ascontiguousarray(wanted), top)
             batch.curves[:, curve] = top
         supplies, leasts = _falling(values[:, self.supplies]), _falling(values[:, self.leasts])
         mosts = _falling(values[:, self.mosts])
@@ -109,6 +115,15 @@ class Encoding:
 
 def _falling(values: Floats) -> Floats:
     return np.sort(values, axis=1)[:, ::-1]
+
+
+def _guide_months(scenario: Scenario) -> Ints:
+    """For each month, the one whose guide it takes: its own, unless it holds an earlier level."""
+    months = np.arange(12)
+    for rank in reversed(scenario.ranks):
+        if isinstance(need := rank.requirement, HoldLevel):
+            months[np.array(need.months) - 1] = need.reference_month - 1
+    return months
 
 
 def _fullest_is_best(scenario: Scenario, ceiling: Floats) -> bool:

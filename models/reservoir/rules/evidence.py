@@ -32,7 +32,7 @@ def outcome_of(scenario: Scenario, path: Trajectory, first_month: int) -> Outcom
     demand, duties = demand_of(scenario), duties_of(scenario)
     years = years_of(scenario.horizon, first_month)
     supply = supply_of(demand, path.outflow[0], years) if demand.any() else None
-    surplus = np.maximum(path.release[0] - np.maximum(duties.rationed, duties.firm), 0.0)
+    surplus = np.maximum(path.release[0] - duties.needed, 0.0)
     return Outcome(path, assess(scenario, path), supply, float(surplus.sum()))
 
 
@@ -87,7 +87,7 @@ def worst_droughts(parts: Sequence[tuple[Scenario, Outcome]], count: int) -> lis
     for part, (scenario, standard) in enumerate(parts):
         storage, duties = standard.path.storage[0], duties_of(scenario)
         room = ceiling_of(scenario)[duties.month] - storage
-        need = np.maximum(duties.rationed, duties.firm)
+        need = duties.needed
         short = shortage_shares(need, standard.path.outflow[0]) * need
         for first, after in runs_of(room > 1e-6 * scenario.size):
             lowest = first + int(storage[first:after].argmin())

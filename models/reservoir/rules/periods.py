@@ -10,6 +10,7 @@ from engine.errors import InputError
 from models.horizon import MONTHS, Horizon, Step
 from models.reservoir.description import Period, ReservoirSystem
 from models.reservoir.rules.description import RuleSettings
+from models.reservoir.rules.indicators import runs_of
 
 # Fewer would leave under three years to test on, which may well hold no dry one.
 FEWEST_YEARS = 9
@@ -17,11 +18,12 @@ FEWEST_YEARS = 9
 
 @dataclass(frozen=True)
 class Periods:
-    """`record_end` is the record's last day, which may lie beyond the last year that is scored."""
+    """`record` may reach beyond the whole years that are scored. It is `broken` if it has gaps."""
 
     calibration: Period
     validation: Period | None
-    record_end: date
+    record: Period
+    broken: bool = False
 
     @property
     def whole(self) -> Period:
@@ -29,10 +31,12 @@ class Periods:
 
 
 def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
-    """Years are counted from the record's first whole month. A short record is not split."""
-    record = system.whole_record()
-    end = record.last_day
-    first = record.start if record.start.day == 1 else _months_on(record.start, 1)
+    """Whole water years from the longest stretch with no gap. A short record is not split."""
+    whole = system.whole_record()
+    record, unbroken = Period(first=whole.start, last=whole.last_day), _unbroken(system, whole)
+    end, broken = unbroken.last_day, unbroken.count < whole.count
+    first = _months_on(unbroken.start, int(unbroken.start.day > 1))
+    first = _months_on(first, ((settings.year_starts or first.month) - first.month) % 12)
     if settings.validate_to and not first < settings.validate_to <= end:
         raise InputError(
             f"The validation cannot end on {spelt_day(settings.validate_to)}: the record runs from "
@@ -42,7 +46,7 @@ def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
     years = _whole_years(first, settings.validate_to or end)
     if settings.validate_from is None and settings.validate_to is None and years < FEWEST_YEARS:
         plan = system.horizon()
-        return Periods(Period(first=plan.start, last=plan.last_day), None, end)
+        return Periods(Period(first=plan.start, last=plan.last_day), None, record, broken)
     last = settings.validate_to or _day_before(_months_on(first, 12 * years))
     middle = settings.validate_from or _months_on(first, 12 * round(years * 2 / 3))
     if system.step is Step.MONTHLY and middle.day != 1:
@@ -57,7 +61,14 @@ def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
             ("rules", "validate_from"),
         )
     calibration = Period(first=first, last=_day_before(middle))
-    return Periods(calibration, Period(first=middle, last=last), end)
+    return Periods(calibration, Period(first=middle, last=last), record, broken)
+
+
+def _unbroken(system: ReservoirSystem, whole: Horizon) -> Horizon:
+    records = [lake.inflows.over(whole) for lake in system.reservoirs if lake.inflows]
+    runs = runs_of(~np.isnan(records).any(axis=0))
+    first, after = max(runs, key=lambda run: run[1] - run[0], default=(0, whole.count))
+    return Horizon(whole.starts[first].item(), whole.step, after - first)
 
 
 def years_of(horizon: Horizon, first_month: int) -> Ints:

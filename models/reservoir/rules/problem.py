@@ -24,6 +24,7 @@ _OTHER_ROUGHNESS = 0.001
 # Shortfalls count in steps of this ratio. Were the least difference to decide, a rank that cannot
 # be met in full would leave the ranks below it no say.
 _GRAIN = 1.01
+_PRECISION = 1e-4
 _FOCUS_SPREAD = 0.15
 _WAVES = 48
 
@@ -34,6 +35,7 @@ class RuleProblem(Problem):
     The last demand counts by the shortage index of all demands, not by its volume: the least
     volume is always lost by not rationing at all. `unavoidable` has a shortfall for each rank that
     even perfect foresight has. `zone_limits` lets each zone have a least and most release.
+    `free_guide` has the guide searched even where the objective could gain nothing by it.
     """
 
     def __init__(
@@ -42,18 +44,19 @@ class RuleProblem(Problem):
         triggers: int = 2,
         *,
         zone_limits: bool = False,
+        free_guide: bool = False,
         focus: Rule | None = None,
         unavoidable: Floats | None = None,
     ) -> None:
         self.scenario, self.duties = scenario, duties_of(scenario)
-        self.encoding = Encoding(scenario, triggers, zone_limits)
+        self.encoding = Encoding(scenario, triggers, zone_limits, free_guide)
         self.lower, self.upper = self.encoding.lower, self.encoding.upper
         self._last_demand = max(demand_ranks(scenario), default=None)
         goals = [scenario.goal]
         if self._last_demand is not None and scenario.goal.kind != SHORTAGE:
             goals.append(goal_of(scenario.system, scenario.horizon, LeastShortage()))
         self._goals = stacked(goals)
-        self._allowed = 1e-6 * scenario.size + (0.0 if unavoidable is None else unavoidable)
+        self._allowed = 0.0 if unavoidable is None else unavoidable * (1 + _PRECISION)
         self.standard = standard_policy(scenario)
         standard = judge(batch_of([self.standard]), scenario, self.duties, self._goals)[0]
         self._scales = np.maximum(np.abs(standard[0]), 1e-6)

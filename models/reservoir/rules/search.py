@@ -41,7 +41,12 @@ class Found:
 
 
 def problem_for(
-    site: Site, scenario: Scenario, settings: RuleSettings, foresight: Outcome | None = None
+    site: Site,
+    scenario: Scenario,
+    settings: RuleSettings,
+    foresight: Outcome | None = None,
+    *,
+    free_guide: bool = False,
 ) -> RuleProblem:
     """A short record cannot tell what zones should release, unless there is a demand to ration."""
     long, demanded = site.periods.validation is not None, bool(demand_ranks(scenario))
@@ -49,6 +54,7 @@ def problem_for(
         scenario,
         settings.triggers if long or demanded else 0,
         zone_limits=long and scenario.goal.kind != SHORTAGE,
+        free_guide=free_guide,
         focus=settings.current if settings.focus_on_current else None,
         unavoidable=foresight.assessment.shortfalls if foresight else None,
     )

@@ -10,9 +10,16 @@ from engine.compiled import inlined, kernel
 from models.reservoir.balance import balance_step, evaporation_from
 from models.reservoir.goal import Goal
 from models.reservoir.lakes import Lakes
-from models.reservoir.rows import Rows
+from models.reservoir.rows import AT_MOST, Rows
 from models.reservoir.rules.description import MOST_TRIGGERS, Rule
-from models.reservoir.rules.duties import Duties, duties_of, standard_policy
+from models.reservoir.rules.duties import (
+    OUTFLOW,
+    RELEASE,
+    STORAGE,
+    Duties,
+    duties_of,
+    standard_policy,
+)
 from models.reservoir.scenario import Scenario
 from models.reservoir.scoring import objective_of, total_shortfalls
 from models.reservoir.simulation import Trajectory, simulate
@@ -20,8 +27,10 @@ from models.reservoir.simulation import Trajectory, simulate
 CURVES = 1 + MOST_TRIGGERS
 ZONES = 2 + MOST_TRIGGERS
 SUPPLY, LEAST, MOST = range(3)
-STORAGE, OUTFLOW, RELEASE = range(3)
 BLOCK = 16
+
+# What a block keeps of the present step, after its STORAGE, OUTFLOW and RELEASE.
+_LOSS, _WATER, _SUPPLIED, _LANES = range(3, 7)
 
 # Below any storage, so that a trigger which a rule does not have is never reached.
 _NEVER = -1.0
@@ -54,6 +63,12 @@ def batch_of(rules: Sequence[Rule]) -> Batch:
             for zone in rule.zones
         ]
     return batch
+
+
+def zones_along(rule: Rule, storages: Floats, months: Ints) -> Ints:
+    """The position in `rule.zones` of each storage, in its month from 0."""
+    guide, *triggers = np.array(rule.curves)[:, months]
+    return np.asarray((storages <= guide) + np.sum([storages < t for t in triggers], 0), np.int64)
 
 
 def follow(rule: Rule, scenario: Scenario, reservoir: int = 0) -> Trajectory:
@@ -109,15 +124,6 @@ def judge(batch: Batch, scenario: Scenario, duties: Duties, goals: Goals) -> tup
 
 
 @inlined
-def release_limits(
-    rationed: float, firm: float, most: float, supply: float, own_least: float, own_most: float
-) -> tuple[float, float]:
-    """The least and the most to release in a step, from its duties and the zone's own limits."""
-    least = max(firm, supply * rationed, min(own_least, most))
-    return least, max(min(own_most, most), least)
-
-
-@inlined
 def _of_zone(
     zones: Floats, what: int, k: int, above: bool, first: bool, second: bool, third: bool
 ) -> float:
@@ -128,6 +134,14 @@ def _of_zone(
     value = c if first else value
     value = d if second else value
     return e if third else value
+
+
+@inlined
+def _obeying(release: float, water: float, what: int, sign: float, bound: float) -> float:
+    """The nearest release that keeps the end storage or the outflow on its side of `bound`."""
+    stored = what == STORAGE
+    edge = water - bound if stored else bound
+    return max(release, edge) if stored == (sign == AT_MOST) else min(release, edge)
 
 
 @kernel
@@ -143,34 +157,49 @@ def _follow(
         for zone in range(ZONES):
             for what in range(3):
                 zones[zone, what, k] = all_zones[k, zone, what]
-    now, losses = np.zeros((3, BLOCK)), np.zeros(BLOCK)
+    now = np.zeros((_LANES, BLOCK))
     for k in range(BLOCK):
         now[STORAGE, k] = lakes.start[lake]
     dead, capacity, survey = lakes.dead[lake], lakes.capacity[lake], lakes.survey
     inflows, outlets, depths = lakes.inflow[lake], lakes.outlet[lake], lakes.depth[lake]
-    months, lengths, all_rationed, all_firm, all_most = duties
+    (
+        months,
+        lengths,
+        all_rationed,
+        _,
+        first_row,
+        (_, whats, signs, limits, weights, others, cuts),
+    ) = duties
     evaporates = depths.any()
     for t in range(len(months)):
         month, seconds, inflow, outlet = months[t], lengths[t], inflows[t], outlets[t]
-        rationed, firm, allowed = all_rationed[t], all_firm[t], all_most[t]
+        rationed = all_rationed[t]
         if evaporates:
             for k in range(count):
-                losses[k] = evaporation_from(survey, lake, now[STORAGE, k], depths[t])
+                now[_LOSS, k] = evaporation_from(survey, lake, now[STORAGE, k], depths[t])
         for k in range(BLOCK):
-            storage, guide, loss = now[STORAGE, k], curves[0, month, k], losses[k]
+            storage, guide = now[STORAGE, k], curves[0, month, k]
             above, first = storage > guide, storage < curves[1, month, k]
             second, third = storage < curves[2, month, k], storage < curves[3, month, k]
-            least, most = release_limits(
-                rationed,
-                firm,
-                allowed,
-                _of_zone(zones, SUPPLY, k, above, first, second, third),
-                _of_zone(zones, LEAST, k, above, first, second, third) * seconds,
-                _of_zone(zones, MOST, k, above, first, second, third) * seconds,
-            )
-            wanted = min(max(storage + inflow - loss - guide, least), most)
+            least = _of_zone(zones, LEAST, k, above, first, second, third) * seconds
+            most = _of_zone(zones, MOST, k, above, first, second, third) * seconds
+            now[_SUPPLIED, k] = _of_zone(zones, SUPPLY, k, above, first, second, third) * rationed
+            now[_WATER, k] = water = max(storage + inflow - now[_LOSS, k], 0.0)
+            now[RELEASE, k] = min(max(water - guide, least), most)
+        for row in range(first_row[t], first_row[t + 1]):
+            what, sign, limit, cut = whats[row], signs[row], limits[row], cuts[row]
+            if weights[row] != 0:
+                for k in range(count):
+                    bound = limit + weights[row] * out[k, what, others[row]]
+                    now[RELEASE, k] = _obeying(now[RELEASE, k], now[_WATER, k], what, sign, bound)
+                continue
+            for k in range(BLOCK):
+                supplied = min(limit, now[_SUPPLIED, k])
+                bound = supplied if cut else limit
+                now[RELEASE, k] = _obeying(now[RELEASE, k], now[_WATER, k], what, sign, bound)
+        for k in range(BLOCK):
             end, release, spill, _ = balance_step(
-                storage, inflow, loss, wanted, outlet, dead, capacity
+                now[STORAGE, k], inflow, now[_LOSS, k], now[RELEASE, k], outlet, dead, capacity
             )
             now[STORAGE, k], now[OUTFLOW, k], now[RELEASE, k] = end, release + spill, release
         for k in range(count):

@@ -3,9 +3,11 @@
 import numpy as np
 
 from engine.arrays import Floats
+from models.horizon import Horizon
 from models.reservoir.goal import demands_of
-from models.reservoir.rules.duties import Duties, ceiling_of
-from models.reservoir.rules.simulation import BLOCK, OUTFLOW, SUPPLY, blank_batch, paths
+from models.reservoir.rows import AT_LEAST
+from models.reservoir.rules.duties import OUTFLOW, Duties, Limits, ceiling_of
+from models.reservoir.rules.simulation import BLOCK, SUPPLY, blank_batch, paths
 from models.reservoir.scenario import Scenario
 from models.units import DAY
 
@@ -33,8 +35,7 @@ def firm_yield(scenario: Scenario, size: float = 1.0) -> float:
         capacity=lakes.dead + size * (lakes.capacity - lakes.dead),
         start=ceiling[[horizon.months[0] - 1]],
     )
-    nothing = np.zeros(horizon.count)
-    duties = Duties(horizon.months - 1, horizon.seconds, pattern, nothing, nothing + np.inf)
+    duties = _supplying(pattern, horizon)
     batch = blank_batch(BLOCK)
     batch.curves[:, 0] = ceiling
     low, high = 0.0, max(yearly(lakes.inflow[0], scenario), 0.0)
@@ -47,3 +48,13 @@ def firm_yield(scenario: Scenario, size: float = 1.0) -> float:
             return high
         low, high = tried[failed.argmax() :][:2].tolist()
     return low
+
+
+def _supplying(pattern: Floats, horizon: Horizon) -> Duties:
+    """One demand with no limit, so that a zone's supply is the multiple of `pattern` released."""
+    ones, zeros = np.ones(horizon.count), np.zeros(horizon.count, np.int64)
+    limits = Limits(
+        zeros, zeros + OUTFLOW, AT_LEAST * ones, np.inf * ones, 0 * ones, zeros, ones > 0
+    )
+    first = np.arange(horizon.count + 1)
+    return Duties(horizon.months - 1, horizon.seconds, pattern, pattern, first, limits)
