@@ -1,6 +1,7 @@
 # One folder that holds the windowed program and its console twin. Run `python tools/build.py`.
 
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -70,6 +71,11 @@ folder = COLLECT(
     name="Forebay",
     upx=False,
 )
+
+if sys.platform == "linux" and shutil.which("strip"):
+    subprocess.run(
+        ["strip", "--strip-unneeded", *contents.strippable(Path(folder.name))], check=True
+    )
 
 collected = [entry[0] for entry in analysis.pure]
 collected += [Path(entry[0]).parts[0] for entry in analysis.binaries if entry[2] == "EXTENSION"]

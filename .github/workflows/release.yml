@@ -33,6 +33,10 @@ jobs:
       - name: Install the pinned packages
         run: python -m pip install --constraint constraints.txt --editable ".[test,build]"
       - name: Test
+        env:
+          PYTHONUTF8: "1"
+          # Off screen, Qt finds no fonts of its own accord.
+          QT_QPA_FONTDIR: C:\Windows\Fonts
         run: python -m pytest --numprocesses auto
 
       - name: Build

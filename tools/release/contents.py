@@ -83,3 +83,10 @@ def is_wanted(destination: str) -> bool:
     if stem.startswith("Qt6"):
         return stem.removeprefix("Qt6") in _QT_LIBRARIES
     return stem in _QT_PLUGINS if path.parts[0] == "PySide6" and "plugins" in path.parts else True
+
+
+def strippable(folder: Path) -> list[Path]:
+    """Linux libraries that may lose their symbols. Those that a wheel has patched would break."""
+    libraries = (path for path in folder.rglob("*.so*") if path.is_file() and not path.is_symlink())
+    patched = {"numpy", "numpy.libs", "scipy", "scipy.libs", "PySide6", "shiboken6"}
+    return [path for path in libraries if not patched & set(path.relative_to(folder).parts)]

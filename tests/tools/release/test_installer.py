@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tools.release.installer import compile_installer, listing
+from tools.release.installer import compile_installer, find_makensis, listing
 
 APP_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\Forebay"
 TOOLS = ("wine", "wineserver", "makensis", "Xvfb", "xdotool")
@@ -40,6 +40,15 @@ def test_the_listing_gives_files_then_folders_from_the_deepest_up(tmp_path):
     (tmp_path / "a" / "b" / "é.txt").touch()
     (tmp_path / "z.exe").touch()
     assert listing(tmp_path) == "F a\\b\\é.txt\r\nF z.exe\r\nD a\\b\r\nD a\r\n"
+
+
+@pytest.mark.skipif(find_makensis() is None, reason="needs NSIS")
+def test_the_script_compiles_for_the_target_that_a_release_uses(monkeypatch, tmp_path):
+    monkeypatch.setattr("tools.release.installer.default_target", lambda: "x86-unicode")
+    compile_installer(Path(__file__).parent, "1.0.0", tmp_path / "setup.exe")
+    content = (tmp_path / "setup.exe").read_bytes()
+    assert b"PE\0\0\x4c\x01" in content[:512]
+    assert b'level="asInvoker"' in content
 
 
 def wait_for(condition):
