@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from engine.arrays import Floats
-from models.horizon import Horizon
+from engine.arrays import Bools, Floats, Ints
+from models.horizon import Horizon, Step
 from models.record import Amount
 
 # One value for the whole year, or twelve from January.
@@ -30,3 +30,23 @@ def volume_by_step(value: Monthly, measure: Measure, horizon: Horizon) -> Floats
     return by_step(value, horizon) * (
         horizon.seconds if measure == "rate" else horizon.month_shares
     )
+
+
+def month_ends(horizon: Horizon) -> Bools:
+    """Which steps are the last of their month."""
+    months = Horizon(horizon.start, horizon.step, horizon.count + 1).months
+    return np.asarray(months[1:] != months[:-1])
+
+
+def latest_end_of(month: int, horizon: Horizon) -> Ints:
+    """For each step, the last step before it that ended `month`; -1 where there is none."""
+    ends = month_ends(horizon) & (horizon.months == month)
+    latest = np.maximum.accumulate(np.where(ends, np.arange(horizon.count), -1))
+    return np.append(-1, latest[:-1])
+
+
+def opens_after(month: int, horizon: Horizon) -> bool:
+    """Whether the starting storage is the storage at the end of `month`."""
+    days = 7 if horizon.step is Step.WEEKLY else 1
+    before = (horizon.starts[0] - days + days // 2).astype("datetime64[M]")
+    return bool(before.astype(np.int64) % 12 + 1 == month != horizon.months[0])

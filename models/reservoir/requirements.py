@@ -2,11 +2,13 @@
 
 from typing import Annotated, ClassVar, Literal
 
+import numpy as np
 from pydantic import Field
 
-from models.horizon import MONTHS
+from engine.arrays import Ints
+from models.horizon import MONTHS, Horizon
 from models.record import Amount, Fault, Month, Name, Record
-from models.reservoir.monthly import Measure, Monthly, twelve
+from models.reservoir.monthly import Measure, Monthly, latest_end_of, opens_after, twelve
 
 ALL_YEAR = tuple(range(1, 13))
 
@@ -24,6 +26,10 @@ class Ranked(Record):
     def faults(self) -> list[Fault]:
         return []
 
+    def faults_over(self, horizon: Horizon) -> list[Fault]:
+        """What is wrong only for these dates."""
+        return []
+
 
 class Seasonal(Ranked):
     months: Annotated[tuple[Month, ...], Field(max_length=12)] = ALL_YEAR
@@ -32,6 +38,10 @@ class Seasonal(Ranked):
         if self.months:
             return []
         return [Fault(("months",), f"'{self.name}' applies to no month: tick at least one.")]
+
+    def steps(self, horizon: Horizon) -> Ints:
+        """The steps to which it applies."""
+        return np.flatnonzero(np.isin(horizon.months, self.months))
 
 
 class Flow(Seasonal):
@@ -77,6 +87,28 @@ class HoldLevel(Seasonal):
     help = "Keep the level that the lake had at the end of an earlier month."
     kind: Literal["hold_level"] = "hold_level"
     reference_month: Month = 8
+
+    def steps(self, horizon: Horizon) -> Ints:
+        steps = super().steps(horizon)
+        return np.asarray(steps[horizon.months[steps] != self.reference_month])
+
+    def faults(self) -> list[Fault]:
+        if set(self.months) != {self.reference_month}:
+            return super().faults()
+        month = MONTHS[self.reference_month - 1]
+        return [Fault(("months",), f"'{self.name}': tick the months that keep {month}'s level.")]
+
+    def faults_over(self, horizon: Horizon) -> list[Fault]:
+        steps, month = self.steps(horizon), self.reference_month
+        if not steps.size or opens_after(month, horizon):
+            return []
+        if latest_end_of(month, horizon)[steps[-1]] >= 0:
+            return []
+        message = (
+            f"'{self.name}' holds the level of {MONTHS[month - 1]}, but the plan has none before "
+            f"{horizon.label(int(steps[-1]))}: start earlier, choose another month or switch it off."
+        )
+        return [Fault(("reference_month",), message)]
 
 
 class EndStorage(Ranked):
