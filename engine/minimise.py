@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.fuzzy import Triplets
 from engine.methods.method import Value
 from engine.problem import Problem, Scores
+from engine.stopping import rules_named
 
 Function = Callable[[Floats], Any]
 
@@ -37,13 +38,15 @@ def minimise(
     integer: ArrayLike | None = None,
     vectorised: bool = False,
     settings: Mapping[str, Value] | None = None,
+    stop_when: Mapping[str, float] | None = None,
 ) -> Minimum:
     """The least value of `function(x)` found between `lower` and `upper`.
 
     `triplets` has one (low, most likely, high) for each variable. A constraint returns one value
     or several, and is met where all are at most 0; a list of constraints is ranked, the first
     giving way last. `integer` has True for each whole-number variable. If `vectorised`, the
-    functions take one row for each point and answer for all of them.
+    functions take one row for each point and answer for all of them. `stop_when` ends the run
+    early by any of the rules diff, max-dist, std-dev, target and stalled, as in {"diff": 1e-9}.
     """
     from engine.run import run
 
@@ -53,7 +56,10 @@ def minimise(
         problem.make_whole(integer)
     if triplets is not None:
         problem.estimate(triplets)
-    found = run(problem, method, evaluations=evaluations, seed=seed, settings=settings)
+    rules = rules_named(stop_when or {})
+    found = run(
+        problem, method, evaluations=evaluations, seed=seed, settings=settings, stop_when=rules
+    )
     return Minimum(problem.scale(found.point), found.objective, found.feasible, found.evaluations)
 
 
@@ -116,7 +122,12 @@ class FunctionProblem(Problem):
     def _answers(self, function: Function, points: Floats) -> Floats:
         values = self.scale(points)
         answers = function(values) if self._vectorised else [function(x) for x in values]
-        table = np.array(answers, dtype=np.float64)
+        try:
+            table = np.array(answers).astype(np.float64, casting="same_kind")
+        except (TypeError, ValueError):
+            raise InputError(
+                "The function and the constraints must return real numbers, as many each time."
+            ) from None
         if table.shape[:1] != (len(points),):
             raise InputError("A vectorised function must return one row for each row it is given.")
         return table.reshape(len(points), -1)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
@@ -82,7 +83,7 @@ def run(
 
 
 def check_effort(evaluations: int, seed: int) -> None:
-    if evaluations < 1:
-        raise InputError("The number of evaluations must be at least 1.", ("evaluations",))
-    if seed < 0:
+    if not isinstance(evaluations, Integral) or evaluations < 1:
+        raise InputError("The evaluations must be a whole number, 1 or more.", ("evaluations",))
+    if not isinstance(seed, Integral) or seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.", ("seed",))

@@ -4,12 +4,15 @@ The first three are those that Zielinski and Laur recommend in chapter 4 of *Adv
 Differential Evolution* (2008). Distances are measured in the unit cube.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.search import Search
@@ -79,10 +82,28 @@ class Target:
 class Stalled:
     """The best has stood for so many evaluations."""
 
-    evaluations: int
+    evaluations: float
 
     def met(self, search: "Search") -> bool:
         return search.evaluations - search.last_gain >= self.evaluations
+
+
+_NAMED: dict[str, Callable[[float], Rule]] = {
+    "diff": Diff,
+    "max-dist": MaxDistQuick,
+    "std-dev": StdDevQuick,
+    "target": Target,
+    "stalled": Stalled,
+}
+
+
+def rules_named(limits: Mapping[str, float]) -> list[Rule]:
+    for name, limit in limits.items():
+        if name not in _NAMED:
+            raise InputError(f"There is no stopping rule '{name}'; use {', '.join(_NAMED)}.")
+        if not isinstance(limit, Real):
+            raise InputError(f"The stopping rule '{name}' needs a number.")
+    return [_NAMED[name](limit) for name, limit in limits.items()]
 
 
 def _feasible_leaders(search: "Search", share: float) -> Floats | None:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.report import Report
+from models.benchmarks.description import BenchmarkSettings
 from models.record import Fault, Name, Record
 from models.reservoir.description import ReservoirSystem
 from models.reservoir.rules.description import RuleSettings
@@ -22,6 +23,7 @@ _INPUTS = {
     "plan": {"system", "plan", "method_settings"},
     "compare": {"system", "compare", "method_settings"},
     "rules": {"system", "rules", "method_settings"},
+    "benchmark": {"benchmark"},
 }
 
 
@@ -65,6 +67,7 @@ class Project(Record):
     method_settings: dict[Name, MethodSettings] = {}
     rules: RuleSettings = RuleSettings()
     uncertainty: UncertaintySettings = UncertaintySettings()
+    benchmark: BenchmarkSettings = BenchmarkSettings()
     kept_plans: Annotated[tuple[KeptPlan, ...], Field(max_length=50)] = ()
     results: dict[Name, Result] = {}
 

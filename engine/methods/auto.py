@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from pydantic import Field
 
 from engine.arrays import Floats
 from engine.methods import lshade
@@ -11,6 +12,7 @@ from engine.methods.method import Method, Settings, Steps
 from engine.stopping import Diff, MaxDistQuick, Stalled
 
 if TYPE_CHECKING:
+    from engine.operators.population import Population
     from engine.search import Search
 
 _SEARCH_SHARE = 0.9
@@ -19,7 +21,15 @@ _POLISHED = 4
 _GENERATIONS_BETWEEN_CHECKS = 10
 
 
-def steps(search: "Search", settings: Settings) -> Steps:
+class AutoSettings(Settings):
+    finish: bool = Field(
+        default=True,
+        title="Finish with a fine search",
+        description="Leave the wide search once it has settled, and refine its best plans.",
+    )
+
+
+def steps(search: "Search", settings: AutoSettings) -> Steps:
     from engine.polish import descend
 
     problem = search.problem
@@ -29,8 +39,14 @@ def steps(search: "Search", settings: Settings) -> Steps:
         yield np.array(solution, dtype=np.float64, ndmin=2)
         return
     search.add_starts(problem.warm_starts())
-    search.horizon = max(1, int(_SEARCH_SHARE * search.budget))
-    leaders = yield from _explore(search, settings)
+    if settings.finish:
+        search.horizon = max(1, int(_SEARCH_SHARE * search.budget))
+    size = lshade.first_size(search, settings)
+    population = yield from search.begin(search.first_points(size, _ESTIMATED_SHARE))
+    generations = lshade.evolve(search, population, lshade.LshadeSettings())
+    if not settings.finish:
+        yield from generations
+    leaders = yield from _until_settled(search, population, generations)
     stage = search.watch.stage(search.evaluations / search.budget, 1.0)
     polished = problem.polish(search.whole(_distinct(search.best_point, leaders)), stage)
     if polished is None:
@@ -39,11 +55,11 @@ def steps(search: "Search", settings: Settings) -> Steps:
         yield problem.clip(np.array(polished, dtype=np.float64, ndmin=2))
 
 
-def _explore(search: "Search", settings: Settings) -> Generator[Floats, Floats, list[Floats]]:
-    """Search until done. Returns the leader at each check, latest first, as starts for a polish."""
-    size = lshade.first_size(search, settings)
-    population = yield from search.begin(search.first_points(size, _ESTIMATED_SHARE))
-    generations = lshade.evolve(search, population, lshade.LshadeSettings())
+def _until_settled(
+    search: "Search", population: "Population", generations: Steps
+) -> Generator[Floats, Floats, list[Floats]]:
+    """Returns the leader at each check, latest first, as starts for a polish."""
+    size = len(population)
     leaders = list(population.points[population.in_order()[:_POLISHED]])
     points = next(generations)
     while True:
@@ -75,7 +91,7 @@ METHOD = Method(
     "auto",
     "Recommended",
     "The proven best where that can be had; otherwise a wide search, then a fine one.",
-    Settings,
+    AutoSettings,
     steps,
     uses_triplets=True,
 )

@@ -60,24 +60,24 @@ def breed(
     pull: float,
     trials: Floats,
 ) -> None:
-    """Mutate, cross and repair in one pass.
+    """Mutate, then repair and cross.
 
     A gene that leaves the cube is put `pull` of the way from the bound back to its target.
     """
     for i in range(len(trials)):
         p, a, b, c, d = donors[i, 0], donors[i, 1], donors[i, 2], donors[i, 3], donors[i, 4]
         first, second = weights[i, 0], weights[i, 1]
-        if second == 0.0:
+        for j in range(x.shape[1]):
+            trials[i, j] = x[p, j] + first * (x[a, j] - x[b, j])
+        if second != 0.0:
             for j in range(x.shape[1]):
-                target = x[i, j]
-                mutant = _repaired(x[p, j] + first * (x[a, j] - x[b, j]), target, low, pull)
-                trials[i, j] = mutant if crossed[i, j] else target
-        else:
-            for j in range(x.shape[1]):
-                target = x[i, j]
-                mutant = x[p, j] + first * (x[a, j] - x[b, j]) + second * (x[c, j] - x[d, j])
-                mutant = _repaired(mutant, target, low, pull)
-                trials[i, j] = mutant if crossed[i, j] else target
+                trials[i, j] += second * (x[c, j] - x[d, j])
+    # One long loop fills the vector registers, which a short row cannot.
+    targets, genes, taken = x.ravel(), trials.reshape(trials.size), crossed.ravel()
+    for k in range(len(genes)):
+        target = targets[k]
+        mutant = _repaired(genes[k], target, low, pull)
+        genes[k] = mutant if taken[k] else target
 
 
 @kernel

@@ -8,6 +8,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from models.benchmarks import constrained as g
 from models.benchmarks import functions as f
+from models.benchmarks import hydrothermal as hydro
 from models.benchmarks.compositions import FIRST, FOURTH, THIRD, Composition
 
 Place = float | tuple[float, ...]
@@ -17,7 +18,7 @@ Place = float | tuple[float, ...]
 class Function:
     """Its least value is `least` plus `least_each` for each variable, and lies `at` that place.
 
-    `least` is None where noise leaves it open. `at` is None for a constrained problem, which
+    `least` is None where it is not known. `at` is None for a constrained problem, which
     cannot be shifted or rotated, and whose formula also returns its violation.
     """
 
@@ -41,7 +42,7 @@ def _limited(
     formula: Callable[[Floats], tuple[Floats, Floats]],
     lower: tuple[float, ...],
     upper: tuple[float, ...],
-    least: float,
+    least: float | None,
 ) -> Function:
     return Function(summary, formula, lower, upper, None, least, dimensions=len(lower))
 
@@ -119,6 +120,14 @@ FUNCTIONS: dict[str, Function] = {
         g.DISPATCH_LOWER,
         g.DISPATCH_UPPER,
         17963.8292,
+    ),
+    "ethanol": _limited("Feeding a fermenter for 54 hours", g.ethanol, (0,) * 55, (12,) * 55, None),
+    "hydrothermal": _limited(
+        "Four hydro plants in cascade, for a day",
+        hydro.hydrothermal,
+        hydro.LOWER,
+        hydro.UPPER,
+        None,
     ),
 }
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
+from models.benchmarks.functions import compiled
 
 EQUALITY_TOLERANCE = 1e-4
 
@@ -74,3 +75,9 @@ def dispatch(x: Floats) -> tuple[Floats, Floats]:
     output = np.column_stack([1800.0 - x.sum(axis=1), x])
     cost = (a * output + b) * output + c + np.abs(e * np.sin(f * (least - output)))
     return cost.sum(axis=1), _over(least[0] - output[:, 0], output[:, 0] - most[0])
+
+
+def ethanol(x: Floats) -> tuple[Floats, Floats]:
+    """Mendes and others' fed-batch fermenter, negated: 55 hourly feeds, and room for 200 litres."""
+    made, volume = compiled().ferment(x)
+    return -made, _over(volume - 200.0)

@@ -1,6 +1,8 @@
 """Test functions. Each takes one row for each point and returns one value for each."""
 
 import zlib
+from functools import cache
+from types import ModuleType
 
 import numpy as np
 
@@ -9,6 +11,14 @@ from engine.arrays import Floats
 SCHWEFEL_AT = 420.9687463599821
 SCHWEFEL_DEPTH = 418.9828872724338
 _TAU = 2.0 * np.pi
+
+
+@cache
+def compiled() -> ModuleType:
+    """The kernels, loaded on first use, so that listing the functions needs no compiler."""
+    from models.benchmarks import kernels
+
+    return kernels
 
 
 def _total(terms: Floats) -> Floats:
@@ -49,9 +59,7 @@ def noisy_ridge(x: Floats) -> Floats:
 
 
 def rosenbrock(x: Floats) -> Floats:
-    from models.benchmarks import kernels
-
-    return kernels.rosenbrock(x)
+    return np.asarray(compiled().rosenbrock(x))
 
 
 def rastrigin(x: Floats) -> Floats:

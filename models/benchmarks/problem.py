@@ -8,9 +8,9 @@ from engine.fuzzy import Triplets
 from engine.problem import Problem, Scores
 from models.benchmarks.catalogue import Function, function_named
 from models.benchmarks.compositions import rotation
+from models.benchmarks.description import MOST_DIMENSIONS
 
 USUAL_DIMENSIONS = 10
-MOST_DIMENSIONS = 5000
 _WIDEST = 1e15
 
 
@@ -37,9 +37,12 @@ class BenchmarkProblem(Problem):
         function = function_named(name)
         count = _checked_dimensions(name, function, dimensions)
         if bounds and not -_WIDEST <= bounds[0] < bounds[1] <= _WIDEST:
-            raise InputError("The bounds must be two numbers, the lower one first.", ("bounds",))
+            raise InputError("The bounds must be two numbers, the lower one first.", ("lower",))
         if function.constrained and (shift, rotate) != (None, None):
-            raise InputError(f"{name} has constraints, so it cannot be shifted or rotated.")
+            raise InputError(
+                f"{name} has constraints, so it cannot be shifted or rotated.",
+                ("rotate" if shift is None else "shift",),
+            )
         if min(shift or 0, rotate or 0) < 0:
             raise InputError("The seed of a shift or rotation must be 0 or more.")
         lower, upper = bounds or (function.lower, function.upper)

@@ -1,0 +1,23 @@
+"""ZDT1 (Zitzler, Deb and Thiele 2000): two objectives whose true front is f2 = 1 − √f1."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.problem import Problem, Scores
+
+
+class Zdt1(Problem):
+    lower = np.zeros(30)
+    upper = np.ones(30)
+
+    def evaluate(self, points: Floats) -> Scores:
+        first, g = points[:, 0], 1.0 + 9.0 * points[:, 1:].mean(axis=1)
+        objectives = np.column_stack([first, g - np.sqrt(first * g)])
+        return Scores(objectives, np.empty((len(points), 0)))
+
+
+def distance_from_front(objectives: Floats) -> float:
+    """The mean distance from 1,000 points of the true front to the nearest of `objectives`."""
+    first = np.linspace(0.0, 1.0, 1000)
+    true = np.column_stack([first, 1.0 - np.sqrt(first)])
+    return float(np.linalg.norm(true[:, None] - objectives, axis=2).min(axis=1).mean())
