@@ -26,6 +26,8 @@ class Quantity(StrEnum):
     SHARE = "share"
     SECONDS = "seconds"
     MONEY = "money"
+    PRICE = "price"
+    PRICE_SLOPE = "price_slope"
     NUMBER = "number"
     COUNT = "count"
     DATE = "date"
@@ -82,6 +84,10 @@ UNITS = {
         Unit("%", "%", Quantity.SHARE, 0.01),
         Unit("s", "s", Quantity.SECONDS),
         Unit("million", "million", Quantity.MONEY, 1e6),
+        Unit("/m3", "per m³", Quantity.PRICE),
+        Unit("/af", "per acre-foot", Quantity.PRICE, 1 / (ACRE * FOOT)),
+        Unit("/m3/m", "per m³ per m", Quantity.PRICE_SLOPE),
+        Unit("/af/ft", "per acre-foot per ft", Quantity.PRICE_SLOPE, 1 / (ACRE * FOOT**2)),
     )
 }
 
@@ -125,6 +131,8 @@ class DisplayUnits(Record):
             Quantity.LEVEL: "ft" if self.us_lengths else "m",
             Quantity.AREA: "acre" if self.us_lengths else "ha",
             Quantity.DEPTH: "in" if self.us_lengths else "mm",
+            Quantity.PRICE: "/af" if self.us_lengths else "/m3",
+            Quantity.PRICE_SLOPE: "/af/ft" if self.us_lengths else "/m3/m",
         }
         if quantity in chosen:
             return UNITS[chosen[quantity]]

@@ -3,6 +3,8 @@
 import numpy as np
 
 from models.supply.description import SupplySystem
+from models.supply.editing import arranged
+from models.supply.graph import reached_from
 from models.supply.parts import AnyNode, Aquifer, Junction, Pipe, Plant, Source, Zone
 from models.supply.seasons import Calendar, Seasonal
 
@@ -41,12 +43,7 @@ def random_system(
         )
         for index, (start, end) in enumerate(_links(rng, sources, nodes - zones, nodes))
     ]
-    columns = [(p.kind == "junction") + 2 * (p.kind == "zone") for p in parts]
-    placed = [
-        part.model_copy(update={"x": 400.0 * column, "y": 90.0 * columns[:index].count(column)})
-        for index, (part, column) in enumerate(zip(parts, columns, strict=True))
-    ]
-    return SupplySystem(calendar=calendar, nodes=tuple(placed), pipes=tuple(pipes))
+    return arranged(SupplySystem(calendar=calendar, nodes=tuple(parts), pipes=tuple(pipes)))
 
 
 def _source(rng: np.random.Generator, index: int, each: float, recharge: Seasonal) -> AnyNode:
@@ -89,3 +86,78 @@ def _links(
         links |= {(int(start), end) for start in starts}
     idle = set(range(first_zone)) - {start for start, _ in links}
     return sorted(links | {(start, int(rng.integers(first_zone, nodes))) for start in idle})
+
+
+def awkward_system(seed: int) -> SupplySystem:
+    """A small system as a person might leave it: dead ends, shut pipes, limits that cannot hold."""
+    rng = np.random.default_rng(seed)
+    calendar = Calendar(years=int(rng.integers(1, 4)), seasons=int(rng.integers(1, 4)))
+    size = 10.0 ** rng.integers(3, 9)
+
+    def some(low: float, high: float, blank: float = 0.0, zero: float = 0.0) -> Seasonal:
+        if rng.random() < blank:
+            return None
+        values = rng.uniform(low, high, calendar.periods) * (rng.random(calendar.periods) >= zero)
+        return calendar.gathered(values.tolist()) if rng.random() < 0.5 else float(values[0])
+
+    def source(name: str) -> AnyNode:
+        most, kind = some(0, 3 * size, 0.3, 0.1), rng.integers(3)
+        if kind == 0:
+            return Plant(name=name, max_production_m3=most)
+        if kind == 1:
+            salinity, cost = some(0, 500, zero=0.1), some(0, 1, zero=0.2)
+            return Source(
+                name=name, max_production_m3=most, salinity_mgl=salinity, cost_per_m3=cost
+            )
+        return Aquifer(
+            name=name,
+            max_production_m3=most,
+            storativity_area_m2=size * rng.uniform(0.1, 2),
+            start_level_m=rng.uniform(0, 10),
+            bottom_level_m=-5.0 * rng.integers(2),
+            start_salinity_mgl=rng.uniform(50, 300),
+            recharge_m3=some(0, 2 * size, zero=0.3),
+            recharge_salinity_mgl=some(0, 400),
+            min_level_m=some(0, 5, 0.3),
+            max_level_m=some(8, 15, 0.5),
+            min_end_level_m=rng.uniform(0, 10) if rng.random() < 0.5 else None,
+            max_salinity_mgl=some(250, 400, 0.6),
+            levy_per_m3=0.5,
+            levy_slope_per_m4=-0.02 * rng.integers(2),
+        )
+
+    def mixer(name: str, zone: bool) -> AnyNode:
+        if not zone:
+            return Junction(name=name)
+        return Zone(
+            name=name,
+            demand_m3=some(0, 2 * size, zero=0.1),
+            max_salinity_mgl=some(100, 300, 0.3),
+            min_salinity_mgl=some(20, 100, 0.8),
+        )
+
+    sources, mixers = int(rng.integers(1, 4)), int(rng.integers(1, 6))
+    nodes = [source(f"S{index}") for index in range(sources)]
+    nodes += [
+        mixer(f"N{index}", index == mixers - 1 or rng.random() < 0.4) for index in range(mixers)
+    ]
+    links = []
+    for end in range(sources, len(nodes)):
+        links += [(int(start), end) for start in rng.integers(end, size=rng.integers(3))]
+        if isinstance(nodes[end], Zone) and end not in reached_from(range(sources), links):
+            links.append((int(rng.integers(sources)), end))
+    pipes = [
+        Pipe(
+            name=str(index + 1),
+            start=start,
+            end=end,
+            capacity_m3=some(0, 3 * size, 0.5, 0.1),
+            conveyance_cost=some(0, 0.1 * size / (size / 1e6) ** 2.852, zero=0.3),
+        )
+        for index, (start, end) in enumerate(links)
+    ]
+    usual = SupplySystem().requirements
+    ranked = tuple(usual[index] for index in rng.permutation(4)) if seed % 2 else usual
+    return SupplySystem(
+        calendar=calendar, nodes=tuple(nodes), pipes=tuple(pipes), requirements=ranked
+    )

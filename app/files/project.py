@@ -25,6 +25,8 @@ _INPUTS = {
     "rules": {"system", "rules", "method_settings"},
     "benchmark": {"benchmark"},
 }
+# Where a node stands on the diagram changes no result.
+_DRAWING = {"system": {"nodes": {"__all__": {"x", "y"}}}}
 
 
 class PlanSettings(Record):
@@ -81,7 +83,8 @@ class Project(Record):
 
     def fingerprint(self, study: str) -> str:
         parts = _INPUTS.get(study, {"system", "uncertainty", "rules", "plan"})
-        return hashlib.sha256(self.model_dump_json(include=parts).encode()).hexdigest()[:16]
+        inputs = self.model_dump_json(include=parts, exclude=_DRAWING)
+        return hashlib.sha256(inputs.encode()).hexdigest()[:16]
 
     def is_current(self, study: str) -> bool:
         """Whether the study has a result, and no input has changed since."""

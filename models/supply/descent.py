@@ -3,6 +3,8 @@
 Every step is replayed through the simulator, so each plan on the way balances and is physical.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -20,6 +22,8 @@ SAME_SHORTFALL = 1e-6
 _FIRST_PENALTY, _LARGEST_PENALTY = 3.0, 1e5
 _LOOSEST, _STIFFEST = 1e-6, 1e6
 _MENDING_STEPS = 8
+# A miss under this share of a season's demand is a search spending its allowance, not a conflict.
+_CRUMB, _CRUMB_WEIGHT = 1e-5, 1e4
 
 
 def allowance(shortfalls: Floats) -> Floats:
@@ -52,6 +56,19 @@ class Descent:
         """The cheapest plan near this one whose shortfalls keep to `targets`; or else this one."""
         usual_cost = np.abs(plan.costs).sum() / MILLION / len(plan.costs)
         return _Search(self, targets, usual_cost or 1.0).run(plan, watch, steps, enough)
+
+    def tidied(self, plan: Plan, targets: Floats) -> Plan:
+        """This plan without its crumbs of shortfall, which would be reported as missed limits."""
+        network, limits = self.encoding.network, self.encoding.limits
+        crumbs = (plan.missed > 0) & (plan.missed < _CRUMB * self.slopes.unit)
+        if not crumbs.any() or (plan.shortfalls > allowance(targets)).any():
+            return plan
+        rows = limits.rows._replace(weight=limits.rows.weight * np.where(crumbs, _CRUMB_WEIGHT, 1))
+        strict = Descent(network, replace(limits, rows=rows))
+        mended = _Search(strict, targets, 1.0).mended(strict.replayed(plan.state), Watch())
+        trial = self.replayed(mended.state)
+        fewer = np.count_nonzero(trial.missed) < np.count_nonzero(plan.missed)
+        return trial if fewer and (trial.shortfalls <= allowance(targets)).all() else plan
 
     def pressures(self, plan: Plan, rank: int) -> Step | None:
         """A step that only tries to lessen this rank, for the duals that say what prevents it."""
@@ -89,7 +106,7 @@ class _Search:
                 break
             factor = 0.3 if gained > 0.6 * expected else 1.0 if gained > 0.15 * expected else 4.0
             self.stiffness = max(self.stiffness * factor, _LOOSEST)
-        return min(best, self._mended(plan, watch), key=self._standing)
+        return min(best, self.mended(plan, watch), key=self._standing)
 
     def steered(self, plan: Plan) -> Step | None:
         """A step, with the penalties raised until it makes good progress on the ranks held."""
@@ -107,7 +124,7 @@ class _Search:
                 return step
             self.penalties[np.flatnonzero(low)] *= 4
 
-    def _mended(self, plan: Plan, watch: Watch) -> Plan:
+    def mended(self, plan: Plan, watch: Watch) -> Plan:
         """The nearest plan that keeps the targets, which the last step missed by its curvature."""
         none, targets = np.zeros(len(self.slopes.cells)), self.targets[: self.held]
         for _ in range(_MENDING_STEPS):

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from models.estimate import Decision
 from models.record import Fault, Record
 from models.supply.graph import Link, loop_in, reached_from
-from models.supply.parts import Node, Part, Pipe, Plant, Producer, Zone
+from models.supply.parts import Aquifer, Node, Part, Pipe, Plant, Producer, Zone
 from models.supply.seasons import Calendar
 from models.units import Quantity
 from models.wording import amount
@@ -20,14 +20,35 @@ MOST_PIPES = 1000
 LARGEST_PLAN = 40_000
 
 RequirementKind = Literal["aquifer_limits", "demand", "salinity", "final_level"]
-_REQUIREMENTS: dict[RequirementKind, tuple[str, str]] = {
-    "aquifer_limits": (
+
+
+class _Meaning(NamedTuple):
+    name: str
+    help: str
+    holder: type[Part]
+    fields: tuple[str, ...]
+
+
+_REQUIREMENTS: dict[RequirementKind, _Meaning] = {
+    "aquifer_limits": _Meaning(
         "Aquifer limits",
         "Keep each aquifer between its lowest and highest level, and under its highest salinity.",
+        Aquifer,
+        ("min_level_m", "max_level_m", "max_salinity_mgl"),
     ),
-    "demand": ("Demand", "Deliver each zone's demand in full."),
-    "salinity": ("Salinity", "Deliver water within each zone's salinity limits."),
-    "final_level": ("Final level", "End the plan with each aquifer at its final level or above."),
+    "demand": _Meaning("Demand", "Deliver each zone's demand in full.", Zone, ("demand_m3",)),
+    "salinity": _Meaning(
+        "Salinity",
+        "Deliver water within each zone's salinity limits.",
+        Zone,
+        ("max_salinity_mgl", "min_salinity_mgl"),
+    ),
+    "final_level": _Meaning(
+        "Final level",
+        "End the plan with each aquifer at its final level or above.",
+        Aquifer,
+        ("min_end_level_m",),
+    ),
 }
 
 
@@ -39,11 +60,19 @@ class Requirement(Record):
 
     @property
     def name(self) -> str:
-        return _REQUIREMENTS[self.kind][0]
+        return _REQUIREMENTS[self.kind].name
 
     @property
     def help(self) -> str:
-        return _REQUIREMENTS[self.kind][1]
+        return _REQUIREMENTS[self.kind].help
+
+    @property
+    def holder(self) -> type[Part]:
+        return _REQUIREMENTS[self.kind].holder
+
+    def fields_of(self, node: Part) -> tuple[str, ...]:
+        """The node's values that this requirement enforces."""
+        return _REQUIREMENTS[self.kind].fields if isinstance(node, self.holder) else ()
 
 
 class SupplySystem(Record):

@@ -44,7 +44,7 @@ class Encoding:
 
     @classmethod
     def of(cls, network: Network, limits: Limits, met: Collection[str] = ()) -> Self:
-        """Requirements known to be `met` in full are built in where they can be, to ease a search."""
+        """Requirements known to be `met` in full are built in if possible, to ease a search."""
         splits = np.maximum(np.diff(network.first_in) - 1, 0)
         own = np.isin(network.kind, [PLANT] if "demand" in met else [PLANT, ZONE])
         most, floor = network.most.copy(), np.zeros_like(network.most)

@@ -27,6 +27,7 @@ class Finding:
     """
 
     part: Part
+    field: str
     title: str
     requirement: str
     quantity: Quantity
@@ -36,6 +37,11 @@ class Finding:
     cells: Ints
     missed: Floats
     periods: tuple[int, ...] = ()
+
+    @property
+    def worst(self) -> int:
+        """The period of the largest miss, or else the first that matters."""
+        return int(self.missed.argmax()) if self.missed.any() else self.periods[0]
 
     def during(self, mask: Bools) -> "Finding":
         return replace(self, periods=tuple(np.flatnonzero(mask).tolist()))
@@ -70,15 +76,26 @@ class Findings:
         np.add.at(holds_down, rows.cell, rows.sign * step.row_pressure * (rows.rank < rank))
         holds_down[slopes.cells] /= np.minimum(slopes.sizes / slopes.unit, 1.0)
         higher = [f for f in self._ranked if f.requirement in limits.names[:rank]]
+        of_demand = limits.ranks[rank] == "demand"
         found = [
             f.during(
                 (holds_down[f.cells] * (1 if f.upper else -1) > _LEAST_PRESSURE)
                 & (_reached(f) | (f.missed > 0))
+                | (self._turned_away(f) & of_demand)
             )
             for f in (*higher, *self._physical)
-            if not (limits.ranks[rank] == "demand" and _is_delivery(f))
+            if not (of_demand and _is_delivery(f))
         ]
         return [f for f in found if f.periods]
+
+    def _turned_away(self, finding: Finding) -> Bools:
+        """Where a zone goes dry rather than take water past this limit, which then has no dual."""
+        if not isinstance(finding.part, Zone) or finding.quantity is not Quantity.SALINITY:
+            return np.zeros(len(finding.cells), dtype=np.bool_)
+        network, node = self._problem.network, self._system.nodes.index(finding.part)
+        dry = network.block(self._plan.state, Block.VOLUME)[:, node] == 0
+        past = (finding.values - finding.limits) * (1 if finding.upper else -1) > 0
+        return np.asarray(dry & past & (network.most[:, node] > 0))
 
     def _of_limit(self, index: int, limit: Limit) -> Finding:
         limits, node = self._problem.limits, self._system.nodes[limit.node]
@@ -87,60 +104,59 @@ class Findings:
         if limit.block is Block.STORAGE and isinstance(node, Aquifer):
             values = level_at(node, values)
         missed[limits.period[limits.owner == index]] = self._plan.missed[limits.owner == index]
-        name = limits.names[limits.ranks.index(limit.requirement)]
         return Finding(
-            node,
-            limit.title,
-            name,
-            limit.quantity,
-            limit.upper,
-            limit.values,
-            values,
-            cells,
-            missed,
+            part=node,
+            field=limit.field,
+            title=limit.title,
+            requirement=limits.names[limits.ranks.index(limit.requirement)],
+            quantity=limit.quantity,
+            upper=limit.upper,
+            limits=limit.values,
+            values=values,
+            cells=cells,
+            missed=missed,
         )
 
     def _physical_limits(self) -> Iterator[Finding]:
         network, state = self._problem.network, self._plan.state.ravel()
-        none = np.zeros(network.periods)
-
-        def volume(part: Part, title: str, cells: Ints, limits: Floats) -> Finding:
-            return Finding(
-                part, title, "", Quantity.VOLUME, True, limits, state[cells], cells, none
-            )
-
         flows, (volumes, salinities, storages, _) = network.cells(None), map(network.cells, Block)
         for index, pipe in enumerate(self._system.pipes):
-            yield volume(pipe, "capacity", flows[:, index], network.capacity[:, index])
+            cells = flows[:, index]
+            yield _physical(pipe, "capacity_m3", network.capacity[:, index], state[cells], cells)
         for index, node in enumerate(self._system.nodes):
             if isinstance(node, Producer | Zone):
-                title = "whole demand" if isinstance(node, Zone) else "most production"
-                yield volume(node, title, volumes[:, index], network.most[:, index])
+                field = "demand_m3" if isinstance(node, Zone) else "max_production_m3"
+                cells = volumes[:, index]
+                yield _physical(node, field, network.most[:, index], state[cells], cells)
             if isinstance(node, Aquifer):
                 cells = storages[:, index]
                 levels = level_at(node, state[cells] - network.recharge[:, index])
-                bottom = none + node.bottom_level_m
-                title = "level when empty"
-                yield Finding(node, title, "", Quantity.LEVEL, False, bottom, levels, cells, none)
+                bottom = np.full(len(cells), node.bottom_level_m)
+                yield _physical(node, "bottom_level_m", bottom, levels, cells, upper=False)
             if isinstance(node, Plant):
                 yield from self._removal_limits(node, index, salinities[:, index])
 
     def _removal_limits(self, plant: Plant, index: int, cells: Ints) -> Iterator[Finding]:
+        """Their cells hold the salinity, so the most removal is a lower limit."""
         network, state = self._problem.network, self._plan.state
         runs = network.block(state, Block.VOLUME)[:, index] > 0
         removal = np.where(runs, 1 - state.ravel()[cells] / plant.feed_salinity_mgl, np.nan)
-        ends = (
-            ("most removal", network.freshest, plant.max_removal, False),
-            ("least removal", network.saltiest, plant.min_removal, True),
-        )
-        for title, salinity, physical, upper in ends:
+        ends = (("max_removal", network.freshest, False), ("min_removal", network.saltiest, True))
+        for field, salinity, upper in ends:
             limits = 1 - salinity[:, index] / plant.feed_salinity_mgl
-            own = ~np.isclose(limits, physical, rtol=1e-12, atol=0.0)
-            for name, applies in (("", ~own), (BOUNDS_NAME, own)):
-                shown, none = np.where(applies, limits, np.nan), np.zeros(len(cells))
-                yield Finding(
-                    plant, title, name, Quantity.SHARE, upper, shown, removal, cells, none
-                )
+            own = ~np.isclose(limits, getattr(plant, field), rtol=1e-12, atol=0.0)
+            found = _physical(plant, field, np.where(own, np.nan, limits), removal, cells, upper)
+            yield found
+            bounds = np.where(own, limits, np.nan)
+            yield replace(found, field="removal_estimates", requirement=BOUNDS_NAME, limits=bounds)
+
+
+def _physical(
+    part: Part, field: str, limits: Floats, values: Floats, cells: Ints, upper: bool = True
+) -> Finding:
+    entry, none = part.entry(field), np.zeros(len(cells))
+    title = entry.title.lower()
+    return Finding(part, field, title, "", entry.quantity, upper, limits, values, cells, none)
 
 
 def _reached(finding: Finding) -> Bools:

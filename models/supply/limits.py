@@ -14,7 +14,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from models.supply.description import SupplySystem
 from models.supply.network import Block, Network, estimate_series, series, storage_at
-from models.supply.parts import Aquifer, Producer, Zone
+from models.supply.parts import Aquifer, Producer
 from models.units import Quantity
 
 BOUNDS = "bounds"
@@ -23,6 +23,12 @@ BOUNDS_NAME = "Your bounds"
 TOLERANCE = 5e-8
 # A level limit of 0 m has no size for the tolerance to be a share of.
 _SMALLEST_LEVEL = 0.01
+_BLOCKS = {
+    ("aquifer", Quantity.LEVEL): Block.STORAGE,
+    ("aquifer", Quantity.SALINITY): Block.GROUND_SALINITY,
+    ("zone", Quantity.VOLUME): Block.VOLUME,
+    ("zone", Quantity.SALINITY): Block.SALINITY,
+}
 
 
 class Rows(NamedTuple):
@@ -46,6 +52,7 @@ class Limit:
 
     requirement: str
     node: int
+    field: str
     title: str
     quantity: Quantity
     block: Block
@@ -101,31 +108,23 @@ def _fill(rows: Rows, index: int, limit: Limit, system: SupplySystem, network: N
 
 
 def _given(system: SupplySystem) -> Iterator[Limit]:
-    volume, level, salinity = Quantity.VOLUME, Quantity.LEVEL, Quantity.SALINITY
     for index, node in enumerate(system.nodes):
         if isinstance(node, Producer):
             for field, title in (("least", "lower bound"), ("most", "upper bound")):
                 values = estimate_series(system, node.production_estimates, field)
-                yield Limit(BOUNDS, index, title, volume, Block.VOLUME, field == "most", values)
-        fields = []
-        if isinstance(node, Aquifer):
-            fields = [
-                ("aquifer_limits", "min_level_m", level, Block.STORAGE),
-                ("aquifer_limits", "max_level_m", level, Block.STORAGE),
-                ("aquifer_limits", "max_salinity_mgl", salinity, Block.GROUND_SALINITY),
-                ("final_level", "min_end_level_m", level, Block.STORAGE),
-            ]
-        if isinstance(node, Zone):
-            fields = [
-                ("demand", "demand_m3", volume, Block.VOLUME),
-                ("salinity", "max_salinity_mgl", salinity, Block.SALINITY),
-                ("salinity", "min_salinity_mgl", salinity, Block.SALINITY),
-            ]
-        for requirement, field, quantity, block in fields:
-            values = series(system, node, field)
-            if requirement == "final_level":
-                values[:-1] = np.nan
-            if quantity is not level:
-                values[values == 0] = np.nan
-            title, upper = node.entry(field).title.lower(), field.startswith("max")
-            yield Limit(requirement, index, title, quantity, block, upper, values)
+                where, upper = "production_estimates", field == "most"
+                yield Limit(
+                    BOUNDS, index, where, title, Quantity.VOLUME, Block.VOLUME, upper, values
+                )
+        for requirement in system.requirements:
+            for field in requirement.fields_of(node):
+                entry, values = node.entry(field), series(system, node, field)
+                if requirement.kind == "final_level":
+                    values[:-1] = np.nan
+                if entry.quantity is not Quantity.LEVEL:
+                    values[values == 0] = np.nan
+                block, upper = _BLOCKS[node.kind, entry.quantity], field.startswith("max")
+                title = entry.title.lower()
+                yield Limit(
+                    requirement.kind, index, field, title, entry.quantity, block, upper, values
+                )

@@ -13,9 +13,10 @@ from models.units import Quantity
 # Pumping power under Hazen–Williams friction: the flow times a head loss that grows as flow^1.852.
 CONVEYANCE_EXPONENT = 2.852
 CONVEYANCE_VOLUME_M3 = 1e6
+FARTHEST = 1e5
 
 BySeasonOfYear = Annotated[tuple[Estimate, ...], Field(max_length=MOST_SEASONS)]
-Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
+Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
 Salinity = Annotated[float, Field(ge=0, le=1e6)]
 
 
@@ -44,9 +45,13 @@ _MOST_PRODUCTION = _limit(
 
 
 class Part(Record):
-    """`ordered` lists pairs of fields of which the first must not be above the second."""
+    """A new part is named by its `stem` and a number.
+
+    `ordered` lists pairs of fields of which the first must not be above the second.
+    """
 
     title: ClassVar[str]
+    stem: ClassVar[str]
     entries: ClassVar[tuple[Entry, ...]] = ()
     ordered: ClassVar[tuple[tuple[str, str], ...]] = ()
     positive: ClassVar[tuple[str, ...]] = ()
@@ -110,7 +115,7 @@ class Producer(Placed):
 class Aquifer(Producer):
     """The levy on each m³ is `levy_per_m3` + `levy_slope_per_m4` × the season's last level."""
 
-    title = "Aquifer"
+    title = stem = "Aquifer"
     entries = (
         Entry(
             "storativity_area_m2",
@@ -147,13 +152,13 @@ class Aquifer(Producer):
             "max_salinity_mgl", "Highest salinity", Quantity.SALINITY, "At the end of each season."
         ),
         _seasonal(
-            "levy_per_m3", "Levy per m³", Quantity.NUMBER, "What each m³ costs at a level of zero."
+            "levy_per_m3", "Levy", Quantity.PRICE, "What pumped water costs at a level of zero."
         ),
         Entry(
             "levy_slope_per_m4",
-            "Levy change per metre",
-            Quantity.NUMBER,
-            "Added to the levy for each metre of level. Negative makes a low level dearer.",
+            "Levy change with level",
+            Quantity.PRICE_SLOPE,
+            "Added to the levy for each unit of level. Negative makes a low level dearer.",
         ),
     )
     ordered = (("bottom_level_m", "start_level_m"), ("min_level_m", "max_level_m"))
@@ -177,7 +182,7 @@ class Aquifer(Producer):
 class Plant(Producer):
     """Each m³ costs `cost_per_m3` + (the product's salinity in mg/L) ^ −`purity_exponent`."""
 
-    title = "Desalination plant"
+    title, stem = "Desalination plant", "Plant"
     entries = (
         _MOST_PRODUCTION,
         Entry(
@@ -185,14 +190,12 @@ class Plant(Producer):
         ),
         Entry("min_removal", "Least removal", Quantity.SHARE, "The least share of salt removed."),
         Entry("max_removal", "Most removal", Quantity.SHARE, "The largest share of salt removed."),
-        _seasonal(
-            "cost_per_m3", "Base cost per m³", Quantity.NUMBER, "Paid whatever the removal ratio."
-        ),
+        _seasonal("cost_per_m3", "Base cost", Quantity.PRICE, "Paid whatever the removal ratio."),
         Entry(
             "purity_exponent",
             "Purity cost exponent",
             Quantity.NUMBER,
-            "Each m³ also costs 1 ÷ (its salinity in mg/L to this power): purer water is dearer.",
+            "Each m³ also costs 1 ÷ (its mg/L to this power), so purer is dearer. 10 is no cost.",
         ),
     )
     ordered = (("min_removal", "max_removal"),)
@@ -217,11 +220,11 @@ class Plant(Producer):
 class Source(Producer):
     """A river, a lake or a neighbour that sells water."""
 
-    title = "Surface or purchased water"
+    title, stem = "Surface or purchased water", "Source"
     entries = (
         _MOST_PRODUCTION,
         _seasonal("salinity_mgl", "Salinity", Quantity.SALINITY, "The salinity of its water."),
-        _seasonal("cost_per_m3", "Price per m³", Quantity.NUMBER, "What each m³ costs."),
+        _seasonal("cost_per_m3", "Price", Quantity.PRICE, "What its water costs."),
     )
 
     kind: Literal["source"] = "source"
@@ -232,7 +235,7 @@ class Source(Producer):
 class Junction(Placed):
     """All that flows in is fully mixed."""
 
-    title = "Junction"
+    title = stem = "Junction"
 
     kind: Literal["junction"] = "junction"
 
@@ -240,7 +243,7 @@ class Junction(Placed):
 class Zone(Placed):
     """Mixes like a junction, takes its demand, and may pass water on."""
 
-    title = "Demand zone"
+    title, stem = "Demand zone", "Zone"
     entries = (
         _seasonal("demand_m3", "Demand", Quantity.VOLUME, "What the zone needs in a season."),
         _limit("max_salinity_mgl", "Highest salinity", Quantity.SALINITY, "Of delivered water."),
@@ -261,7 +264,7 @@ class Pipe(Part):
     A season's flow Q costs `conveyance_cost` × (Q ÷ one million m³) ^ 2.852.
     """
 
-    title = "Pipe"
+    title = stem = "Pipe"
     entries = (
         _limit("capacity_m3", "Capacity", Quantity.VOLUME, "The most it carries in a season."),
         _seasonal(

@@ -48,6 +48,9 @@ class SupplyProblem(Problem):
         score(self.network, self.encoding.genes, self.limits.rows, inside, costs, shortfalls)
         return Scores(costs, np.maximum(shortfalls - self.allowed, 0.0))
 
+    def plan(self, point: Floats) -> Plan:
+        return self.descent.tidied(self.encoding.plan(point), self.settled.shortfalls)
+
     def estimated(self, rng: np.random.Generator, count: int) -> Floats | None:
         return self._hunches.points(self.encoding, rng, count) if self._hunches else None
 

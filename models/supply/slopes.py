@@ -63,7 +63,7 @@ class Slopes:
         for node in network.order[::-1]:
             reach[node] = min(reach[node], self.unit)
             np.add.at(reach, network.start[network.pipes_into(node)], reach[node])
-        return np.maximum(reach, 1e-6 * self.unit)
+        return np.where(reach > 0, np.maximum(reach, 1e-6 * self.unit), self.unit)
 
     def _physical_limits(self) -> tuple[Floats, Floats]:
         network, plants = self.network, self._plants

@@ -73,9 +73,9 @@ class _Drawing:
         fields: Sequence[str],
     ) -> Iterator[Chart]:
         """A few nodes a chart, with their limits. Of many nodes, those nearest to a limit."""
-        outcome, findings = self.outcome, self.outcome.findings
-        missed = [m for name in outcome.problem.limits.names for m in findings.misses(name)]
-        tight = [f.part.name for f in (*missed, *findings.binding()) if f.quantity is quantity]
+        outcome = self.outcome
+        near = (*outcome.misses, *outcome.findings.binding())
+        tight = [finding.part.name for finding in near if finding.quantity is quantity]
         nodes = list(outcome.each(kind))
         urgent = sorted(nodes, key=lambda pair: (*tight, pair[1].name).index(pair[1].name))
         shown = sorted(urgent[: _NODES_A_CHART * _MOST_CHARTS_A_KIND], key=lambda pair: pair[0])

@@ -9,7 +9,7 @@ from app.report import Column, column
 from engine.arrays import Floats
 from models.supply.description import SupplySystem
 from models.supply.encoding import Plan
-from models.supply.findings import Findings
+from models.supply.findings import Finding, Findings
 from models.supply.network import AQUIFER, JUNCTION, PLANT, SOURCE, ZONE, Block
 from models.supply.parts import Part, Plant
 from models.supply.problem import SupplyProblem
@@ -26,6 +26,13 @@ class Outcome:
         self.calendar = system.calendar
         self.labels = system.calendar.labels()
         self.findings = Findings(system, problem, plan)
+        self.avoidable = plan.shortfalls > problem.allowed
+        # A plan that gives up more than it must says nothing of what causes the rest.
+        settled = self.avoidable.any()
+        self.evidence = Findings(system, problem, problem.settled) if settled else self.findings
+        unavoidable = np.flatnonzero(plan.shortfalls * problem.allowed).tolist()
+        self.causes: dict[int, list[Finding]] = {r: self.evidence.causes(r) for r in unavoidable}
+        self.misses = [m for name in problem.limits.names for m in self.findings.misses(name)]
         self.network = network = problem.network
         self.flows = network.flows(plan.state)
         volume, self.salinity, self.storage, self.ground_salinity = (

@@ -46,7 +46,7 @@ class SupplyPlanner:
         )
 
     def report(self, run: Run) -> Report:
-        outcome = Outcome(self.system, self.problem, self.problem.encoding.plan(run.point))
+        outcome = Outcome(self.system, self.problem, self.problem.plan(run.point))
         charts, chart_data = charts_of(outcome)
         return Report(
             title="Supply plan",

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.report import Sentence
 from app.studies.supply.outcome import Outcome
-from models.supply.findings import Finding, Findings
+from models.supply.findings import Finding
 from models.supply.limits import BOUNDS_NAME
 from models.supply.network import JUNCTION
 from models.supply.parts import Aquifer, Producer, Zone
@@ -32,17 +32,12 @@ def headline(outcome: Outcome) -> Sentence:
 
 
 def sentences(outcome: Outcome) -> Iterator[Sentence]:
-    problem = outcome.problem
-    avoidable = outcome.plan.shortfalls > problem.allowed
-    evidence = outcome.findings
-    if avoidable.any():
-        evidence = Findings(outcome.system, problem, problem.settled)
-    for rank in np.flatnonzero(outcome.plan.shortfalls):
+    for rank in np.flatnonzero(outcome.plan.shortfalls).tolist():
         yield Sentence(text=_shortfall(outcome, rank), tone="warning")
-        if avoidable[rank]:
+        if outcome.avoidable[rank]:
             yield Sentence(text=_avoidable(outcome, rank), tone="warning")
-        if problem.allowed[rank]:
-            yield Sentence(text=_cause(outcome, evidence, rank))
+        if rank in outcome.causes:
+            yield Sentence(text=_cause(outcome, rank))
     for requirement in outcome.system.requirements:
         if not requirement.enabled:
             effect = (
@@ -67,11 +62,10 @@ def _shortfall(outcome: Outcome, rank: int) -> str:
 
 
 def _miss(outcome: Outcome, finding: Finding) -> str:
-    worst, part = int(finding.missed.argmax()), finding.part
-    value, limit = (
-        amount(values[worst], finding.quantity, _digits(finding, worst))
-        for values in (finding.values, finding.limits)
-    )
+    worst, part = finding.worst, finding.part
+    digits = _digits(finding, worst)
+    value = amount(finding.values[worst], finding.quantity, digits, bare=True)
+    limit = amount(finding.limits[worst], finding.quantity, digits)
     if finding.title == "demand":
         what, detail = "gets less than its demand", f"{value} of {limit}"
     else:
@@ -93,12 +87,13 @@ def _avoidable(outcome: Outcome, rank: int) -> str:
     return f"This search gave up more of '{name}' than it had to: the Recommended method {better}."
 
 
-def _cause(outcome: Outcome, evidence: Findings, rank: int) -> str:
-    name = outcome.problem.limits.names[rank]
-    natural = [reason for f in evidence.misses(name) if (reason := _natural_cause(outcome, f))]
-    parts = natural[:_MOST_NAMED]
-    if causes := evidence.causes(rank):
-        parts.append(f"What holds '{name}' back: {_limits(causes, outcome.calendar, ranked=True)}.")
+def _cause(outcome: Outcome, rank: int) -> str:
+    name, causes = outcome.problem.limits.names[rank], outcome.causes[rank]
+    refusals = [f for f in causes if f.quantity is Quantity.SALINITY and isinstance(f.part, Zone)]
+    reasons = (_natural_cause(outcome, f) for f in (*outcome.evidence.misses(name), *refusals))
+    parts = [reason for reason in reasons if reason][:_MOST_NAMED]
+    if causes:
+        parts.append(f"'{name}' is held back by {_limits(causes, outcome.calendar)}.")
         higher = list(dict.fromkeys(f"'{f.requirement}'" for f in causes if f.requirement))
         movable = [other for other in higher if other != f"'{BOUNDS_NAME}'"]
         cure = f", or rank '{name}' above {listed(movable)}" if movable else ""
@@ -109,7 +104,7 @@ def _cause(outcome: Outcome, evidence: Findings, rank: int) -> str:
 def _natural_cause(outcome: Outcome, finding: Finding) -> str:
     """A reason that lies in the water itself, and so shows in no limit's dual."""
     part, network = finding.part, outcome.network
-    node, worst = outcome.system.nodes.index(part), int(finding.missed.argmax())
+    node, worst = outcome.system.nodes.index(part), finding.worst
     if isinstance(part, Zone) and finding.quantity is Quantity.SALINITY:
         sign = 1 if finding.upper else -1
         ends = network.freshest if finding.upper else network.saltiest
@@ -129,7 +124,10 @@ def _natural_cause(outcome: Outcome, finding: Finding) -> str:
         starts_salty = part.start_salinity_mgl > finding.limits[worst]
         what, value = ("starts", part.start_salinity_mgl) if starts_salty else ("is fed", recharge)
         return f"{part.mention} {what} at {amount(value, Quantity.SALINITY)}, above its limit."
-    if isinstance(part, Aquifer) and finding.quantity is Quantity.LEVEL and not finding.upper:
+    if isinstance(part, Aquifer) and finding.quantity is Quantity.LEVEL and finding.upper:
+        if not outcome.produced[: worst + 1, node].any():
+            return f"No water is drawn from {part.mention}, so its recharge only builds up."
+    elif isinstance(part, Aquifer) and finding.quantity is Quantity.LEVEL:
         gain = network.recharge[: worst + 1, node].sum() / (part.storativity_area_m2 or np.nan)
         if (level := (part.start_level_m or 0.0) + gain) < finding.limits[worst]:
             return (
@@ -139,19 +137,29 @@ def _natural_cause(outcome: Outcome, finding: Finding) -> str:
     return ""
 
 
-def _limits(findings: Sequence[Finding], calendar: Calendar, *, ranked: bool = False) -> str:
-    clauses = []
-    for finding in findings[: 2 * _MOST_NAMED if ranked else _MOST_NAMED]:
-        values = set(finding.limits[list(finding.periods)].tolist())
-        notes = [amount(values.pop(), finding.quantity, 4)] if len(values) == 1 else []
-        if ranked and finding.requirement:
-            notes.append(f"'{finding.requirement}' ranks higher")
-        note = f" ({', '.join(notes)})" if notes else ""
-        when = calendar.when(finding.periods)
-        clauses.append(f"the {finding.title} of {finding.part.mention}{note} {when}")
-    if len(findings) > len(clauses):
-        clauses.append(f"and {spelt(len(findings) - len(clauses))} more")
+def _limits(findings: Sequence[Finding], calendar: Calendar) -> str:
+    """Limits of one kind that matter in the same seasons share a clause."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault((finding.title, calendar.when(finding.periods)), []).append(finding)
+    clauses, left = [], len(findings)
+    for (title, when), group in list(groups.items())[:_MOST_NAMED]:
+        names = [_with_value(finding) for finding in group]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED - 1 :] = [f"{spelt(len(names) - _MOST_NAMED + 1)} others"]
+        clauses.append(f"the {title} of {listed(names)} {when}")
+        left -= len(group)
+    if left:
+        clauses.append(f"{spelt(left)} more")
+    if len(clauses) > 1:
+        clauses[-1] = f"and {clauses[-1]}"
     return "; ".join(clauses)
+
+
+def _with_value(finding: Finding) -> str:
+    values = set(finding.limits[list(finding.periods)].tolist())
+    value = f" ({amount(values.pop(), finding.quantity, 4)})" if len(values) == 1 else ""
+    return finding.part.mention + value
 
 
 def _supply(outcome: Outcome) -> str:
@@ -173,4 +181,6 @@ def _binding(outcome: Outcome) -> str:
     binding = outcome.findings.binding()
     if not binding:
         return "No limit binds: the plan has room on every one that it meets."
-    return f"Limits that bind: {_limits(binding, outcome.calendar)}."
+    return (
+        f"Limits that bind (the plan runs right up to them): {_limits(binding, outcome.calendar)}."
+    )

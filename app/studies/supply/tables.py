@@ -8,7 +8,7 @@ from app.report import Balance, Column, Table, column
 from app.studies.supply.outcome import Outcome
 from engine.arrays import Floats
 from models.supply.network import level_at
-from models.supply.parts import Aquifer, Plant, Producer, Zone
+from models.supply.parts import Aquifer, Pipe, Plant, Producer, Zone
 from models.units import Quantity
 
 TEXT, VOLUME, SALINITY = Quantity.TEXT, Quantity.VOLUME, Quantity.SALINITY
@@ -19,7 +19,7 @@ _TONNES = 1e-6
 def result_tables(outcome: Outcome) -> Iterator[Table]:
     makers = (
         _requirements, _operating, _shortfalls, _binding, _supply, _pipes, _salinity,
-        _aquifers, _balances, _costs, _removal, _nodes,
+        _aquifers, _balances, _costs, _removal, _nodes, _findings,
     )  # fmt: skip
     for make in makers:
         table = make(outcome)
@@ -70,7 +70,7 @@ def _operating(outcome: Outcome) -> Table:
 
 
 def _shortfalls(outcome: Outcome) -> Table:
-    misses = [m for name in outcome.problem.limits.names for m in outcome.findings.misses(name)]
+    misses = outcome.misses
     rows = [(miss, period) for miss in misses for period in miss.periods]
     columns = [
         column("requirement", "Requirement", TEXT, (miss.requirement for miss, _ in rows)),
@@ -123,7 +123,7 @@ def _supply(outcome: Outcome) -> Table:
 def _pipes(outcome: Outcome) -> Table:
     nodes, columns = outcome.system.nodes, [outcome.seasons()]
     for index, pipe in enumerate(outcome.system.pipes):
-        heading = f"{pipe.name}: {nodes[pipe.start].name} → {nodes[pipe.end].name}"
+        heading = f"{pipe.label}: {nodes[pipe.start].name} → {nodes[pipe.end].name}"
         flows = outcome.flows[:, index]
         columns.append(column(f"flow:{index}", heading, VOLUME, flows, total=True))
     return Table(key="pipes", title="Pipe flows", columns=tuple(columns))
@@ -247,4 +247,30 @@ def _nodes(outcome: Outcome) -> Table:
             column("x", "Across", Quantity.NUMBER, (node.x for node in nodes)),
             column("y", "Down", Quantity.NUMBER, (node.y for node in nodes)),
         ),
+    )
+
+
+def _findings(outcome: Outcome) -> Table:
+    """What the diagram marks, and which field holds each limit. `periods` are positions."""
+    rows = [
+        *(("missed", finding) for finding in outcome.misses),
+        *(("cause", finding) for causes in outcome.causes.values() for finding in causes),
+        *(("binds", finding) for finding in outcome.findings.binding()),
+    ]
+    found = [finding for _, finding in rows]
+    columns = {
+        "role": (role for role, _ in rows),
+        "group": ("pipes" if isinstance(f.part, Pipe) else "nodes" for f in found),
+        "name": (f.part.name for f in found),
+        "field": (f.field for f in found),
+        "limit": (f.title for f in found),
+        "requirement": (f.requirement for f in found),
+        "periods": (" ".join(map(str, f.periods)) for f in found),
+        "worst": (f.worst for f in found),
+    }
+    return Table(
+        key="findings",
+        title="Findings",
+        role="data",
+        columns=tuple(column(key, key, TEXT, values) for key, values in columns.items()),
     )

@@ -1,0 +1,131 @@
+"""Changes to the drawing of a network. Each gives a new system, or refuses in plain words."""
+
+from collections.abc import Iterable
+from itertools import count
+from statistics import fmean
+from typing import Any
+
+from engine.errors import InputError
+from models.supply.description import MOST_NODES, MOST_PIPES, SupplySystem
+from models.supply.graph import downstream_order, loop_in
+from models.supply.parts import FARTHEST, AnyNode, Junction, Part, Pipe, Producer, Zone
+
+Spot = tuple[float, float]
+
+_COLUMN, _ROW = 260.0, 100.0
+_SORTING_ROUNDS = 4
+
+
+def with_node(system: SupplySystem, kind: type[AnyNode], spot: Spot | None = None) -> SupplySystem:
+    """With no `spot`, sources go on the left, junctions in the middle and zones on the right."""
+    if len(system.nodes) >= MOST_NODES:
+        raise InputError(f"A network has room for {MOST_NODES} nodes: delete one first.")
+    node = kind(name=_free_name(kind, system.nodes))
+    x, y = spot or _free_spot(system, node)
+    return system.model_copy(update={"nodes": (*system.nodes, _placed(node, x, y))})
+
+
+def with_pipe(system: SupplySystem, start: int, end: int) -> SupplySystem:
+    """A pipe that is drawn towards a source is laid from it."""
+    if len(system.pipes) >= MOST_PIPES:
+        raise InputError(f"A network has room for {MOST_PIPES} pipes: delete one first.")
+    if not can_join(system, start, end):
+        reason = "two different nodes" if start == end else "a source to a junction or a zone"
+        raise InputError(f"A pipe must join {reason}.")
+    if isinstance(system.nodes[end], Producer):
+        start, end = end, start
+    pipe = Pipe(name=_free_name(Pipe, system.pipes), start=start, end=end)
+    return system.model_copy(update={"pipes": (*system.pipes, pipe)})
+
+
+def can_join(system: SupplySystem, start: int, end: int) -> bool:
+    return start != end and not all(isinstance(system.nodes[n], Producer) for n in (start, end))
+
+
+def without_node(system: SupplySystem, index: int) -> SupplySystem:
+    """Its pipes go with it."""
+    pipes = tuple(
+        pipe
+        if max(pipe.start, pipe.end) < index
+        else _joined(pipe, pipe.start - (pipe.start > index), pipe.end - (pipe.end > index))
+        for pipe in system.pipes
+        if index not in (pipe.start, pipe.end)
+    )
+    nodes = (*system.nodes[:index], *system.nodes[index + 1 :])
+    return system.model_copy(update={"nodes": nodes, "pipes": pipes})
+
+
+def without_pipe(system: SupplySystem, index: int) -> SupplySystem:
+    return system.model_copy(update={"pipes": (*system.pipes[:index], *system.pipes[index + 1 :])})
+
+
+def with_pipe_reversed(system: SupplySystem, index: int) -> SupplySystem:
+    pipe = system.pipes[index]
+    if isinstance(source := system.nodes[pipe.start], Producer):
+        raise InputError(f"Water cannot flow into the source {source.mention}.")
+    return _replaced(system, "pipes", index, _joined(pipe, pipe.end, pipe.start))
+
+
+def with_node_at(system: SupplySystem, index: int, spot: Spot) -> SupplySystem:
+    return _replaced(system, "nodes", index, _placed(system.nodes[index], *spot))
+
+
+def arranged(system: SupplySystem) -> SupplySystem:
+    """Columns in the direction of flow, with each node level with those that it is joined to."""
+    columns = _columns(system)
+    joined: list[list[int]] = [[] for _ in system.nodes]
+    for start, end in system.links:
+        joined[start].append(end)
+        joined[end].append(start)
+    rows = {node: float(row) for column in columns for row, node in enumerate(column)}
+    for _ in range(_SORTING_ROUNDS):
+        for column in columns:
+            column.sort(key=lambda node: fmean(rows[n] for n in joined[node] or [node]))
+            rows |= {node: row - (len(column) - 1) / 2 for row, node in enumerate(column)}
+    across = {node: place for place, column in enumerate(columns) for node in column}
+    nodes = tuple(
+        _placed(node, across[index] * _COLUMN, rows[index] * _ROW)
+        for index, node in enumerate(system.nodes)
+    )
+    return system.model_copy(update={"nodes": nodes})
+
+
+def _columns(system: SupplySystem) -> list[list[int]]:
+    links = [] if loop_in(system.links) else system.links
+    depth = [_usual_column(node) for node in system.nodes]
+    for node in downstream_order(len(depth), links):
+        depth[node] = max([depth[node], *(depth[start] + 1 for start, end in links if end == node)])
+    return [[n for n, own in enumerate(depth) if own == level] for level in sorted(set(depth))]
+
+
+def _usual_column(node: AnyNode) -> int:
+    return isinstance(node, Junction) + 2 * isinstance(node, Zone)
+
+
+def _free_spot(system: SupplySystem, new: AnyNode) -> Spot:
+    alike = [node for node in system.nodes if _usual_column(node) == _usual_column(new)]
+    x = alike[-1].x if alike else _usual_column(new) * _COLUMN
+    top = min((node.y for node in alike or system.nodes), default=0.0)
+    near = [node.y for node in system.nodes if abs(node.x - x) < 0.7 * _COLUMN]
+    spots = (top + row * _ROW for row in count())
+    return x, next(y for y in spots if all(abs(y - other) > 0.7 * _ROW for other in near))
+
+
+def _free_name(kind: type[Part], parts: Iterable[Part]) -> str:
+    taken = {name.strip().casefold() for part in parts for name in (part.name, part.label)}
+    names = (f"{kind.stem} {number}" for number in count(1))
+    return next(name for name in names if name.casefold() not in taken)
+
+
+def _placed(node: AnyNode, x: float, y: float) -> AnyNode:
+    x, y = (min(max(float(value), -FARTHEST), FARTHEST) for value in (x, y))
+    return node.model_copy(update={"x": x, "y": y})
+
+
+def _joined(pipe: Pipe, start: int, end: int) -> Pipe:
+    return pipe.model_copy(update={"start": start, "end": end})
+
+
+def _replaced(system: SupplySystem, group: str, index: int, part: Any) -> SupplySystem:
+    parts = getattr(system, group)
+    return system.model_copy(update={group: (*parts[:index], part, *parts[index + 1 :])})
