@@ -43,7 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_streams()
     args = argparse.Namespace(units=None)
     try:
-        return _dispatch(list(sys.argv[1:] if arguments is None else arguments), args)
+        code = _dispatch(list(sys.argv[1:] if arguments is None else arguments), args)
+        sys.stdout.flush()
+        return code
     except InputError as error:
         from models.units import METRIC
         from models.wording import Wording
