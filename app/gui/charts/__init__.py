@@ -1,0 +1,1 @@
+"""Charts: what is drawn, the axes, the plot and its frame."""

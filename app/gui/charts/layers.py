@@ -1,0 +1,159 @@
+"""A drawing's marks as positions on the plot, and the graphics that show them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPen
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from app.gui.charts.drawing import GREY, Drawing, Mark
+from app.gui.charts.scales import NumberScale, Scale
+from app.gui.theme import theme
+from engine.arrays import Floats
+
+# More points than this are thinned to each stretch's lowest and highest, which looks the same.
+_MOST_POINTS = 900
+_MOST_BARS = 130
+# Qt is many times slower at a line that is wider than one pixel.
+_MOST_FOR_WIDE_PEN = 400
+_MOST_DOTTED = 24
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`base` is the foot of a bar or the lower edge of a band; `y` is always the mark's own."""
+
+    mark: Mark
+    colour: int
+    x: Floats
+    y: Floats
+    base: Floats | None = None
+    top: Floats | None = None
+    offset: float = 0.0
+    width: float = 0.0
+
+    @property
+    def extent(self) -> Floats:
+        return self.y if self.base is None or self.top is None else np.append(self.base, self.top)
+
+
+def spacing(x: Floats) -> float:
+    gaps = np.diff(np.unique(x[np.isfinite(x)]))
+    return float(np.median(gaps)) if gaps.size else 1.0
+
+
+def layers_of(drawing: Drawing, across: Scale, up: NumberScale) -> list[Layer]:
+    shared, next_colour, layers = across.positions(drawing.x), count(), []
+    styles = [mark.style for mark in drawing.marks]
+    slots = styles.count("bar") + ("stacked" in styles)
+    next_slot = count(int("stacked" in styles))
+    above, below = np.zeros(len(shared)), np.zeros(len(shared))
+    for mark in drawing.marks:
+        x = shared if mark.x is None else across.positions(mark.x)
+        y = np.broadcast_to(up.positions(mark.values), x.shape)
+        colour = mark.colour
+        if colour is None:
+            colour = GREY if mark.style == "faint" else next(next_colour)
+        if mark.style == "band":
+            top = y if mark.upper is None else up.positions(mark.upper)
+            layers.append(Layer(mark, colour, x, y, y, top))
+        elif mark.style in ("bar", "stacked"):
+            slot, base, width = 0, np.zeros(len(x)), spacing(x) * 0.76 / slots
+            if mark.style == "stacked":
+                base = np.where(y < 0, below, above)
+                above, below = above + np.fmax(y, 0), below + np.fmin(y, 0)
+            else:
+                slot = next(next_slot)
+            offset = (slot - (slots - 1) / 2) * width
+            layers.append(Layer(mark, colour, x, y, base, base + y, offset, width))
+        else:
+            layers.append(Layer(mark, colour, x, y))
+    return layers
+
+
+def graphics(layer: Layer, low: float, high: float) -> Iterator[Any]:
+    """The items for the part of a layer that lies between two positions."""
+    style, colour = layer.mark.style, QColor(theme().colours.of_series(layer.colour))
+    inside = (layer.x >= low) & (layer.x <= high)
+    inside = inside | np.roll(inside, 1) | np.roll(inside, -1)
+    x, y = layer.x[inside], layer.y[inside]
+    if not np.isfinite(y).any():
+        return
+    if layer.base is not None and layer.top is not None:
+        base, top = layer.base[inside], layer.top[inside]
+        if style == "band" or len(x) > _MOST_BARS:
+            yield area(x, base, top, colour, 0.18 if style == "band" else 0.8)
+        else:
+            known = np.isfinite(top)
+            bars = {"x": x[known] + layer.offset, "y0": base[known], "y1": top[known]}
+            colour.setAlphaF(0.85)
+            yield pg.BarGraphItem(**bars, width=layer.width, brush=colour, pen=pg.mkPen(None))
+        return
+    if style != "points":
+        yield _curve(x, y, style, colour, layer.mark.draggable)
+    known = np.isfinite(y)
+    alone = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
+    dotted = style == "points" or layer.mark.draggable
+    dots = known if dotted or (style == "line" and len(x) <= _MOST_DOTTED) else alone
+    dots = dots & (style != "limit" or dotted)
+    if dots.any():
+        keep = np.flatnonzero(dots)[:: 1 + int(dots.sum()) // (2 * _MOST_POINTS)]
+        size = 11 if layer.mark.draggable else 9 if dotted else 5
+        edge = pg.mkPen(theme().colours.card if dotted else None, width=1.5)
+        yield pg.ScatterPlotItem(x[keep], y[keep], size=size, brush=colour, pen=edge)
+
+
+def area(x: Floats, base: Floats, top: Floats, colour: QColor, opacity: float) -> Any:
+    known = np.isfinite(base) & np.isfinite(top)
+    base, top = (np.where(known, edge(base, top), np.nan) for edge in (np.fmin, np.fmax))
+    if len(x) > _MOST_POINTS:
+        starts = _stretches(len(x), _MOST_POINTS)
+        x, base, top = x[starts], np.fmin.reduceat(base, starts), np.fmax.reduceat(top, starts)
+    xs, ys, gap = [], [], np.array([np.nan])
+    for run in runs_of(np.isfinite(base)):
+        xs += [x[run], x[run][::-1], gap]
+        ys += [base[run], top[run][::-1], gap]
+    path = pg.arrayToQPath(np.concatenate([*xs, gap]), np.concatenate([*ys, gap]), "finite")
+    item = QGraphicsPathItem(path)
+    colour = QColor(colour)
+    colour.setAlphaF(opacity)
+    item.setBrush(colour)
+    item.setPen(QPen(Qt.PenStyle.NoPen))
+    item.setZValue(-1)
+    return item
+
+
+def runs_of(flags: Any) -> list[slice]:
+    """Each unbroken stretch of True."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]])))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def _curve(x: Floats, y: Floats, style: str, colour: QColor, draggable: bool) -> Any:
+    wide = len(x) <= _MOST_FOR_WIDE_PEN and style != "faint"
+    if style == "faint":
+        colour.setAlphaF(0.35)
+    pen = pg.mkPen(colour, width={"line": 2.2, "limit": 1.5}[style] if wide else 1)
+    if style == "limit":
+        pen.setDashPattern([4, 3])
+        if len(x) <= _MOST_FOR_WIDE_PEN and not draggable and np.all(np.diff(x) > 0):
+            # A limit holds for a whole step, and must show even where it has only one.
+            half = spacing(x) / 2
+            edges = np.concatenate([[x[0] - half], (x[1:] + x[:-1]) / 2, [x[-1] + half]])
+            x, y = np.repeat(edges, 2)[1:-1], np.repeat(y, 2)
+    if len(x) > 2 * _MOST_POINTS:
+        starts = _stretches(len(x), _MOST_POINTS)
+        ends = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
+        x, y = np.repeat(x[starts], 2), np.column_stack(ends).ravel()
+    curve = pg.PlotCurveItem(x, np.array(y), pen=pen, connect="finite", antialias=True)
+    curve.setSegmentedLineMode("off")
+    return curve
+
+
+def _stretches(length: int, most: int) -> Any:
+    return np.unique(np.linspace(0, length - 1, most).astype(np.int64))

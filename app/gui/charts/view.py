@@ -1,0 +1,89 @@
+"""A chart with its title, units and legend."""
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QSizePolicy
+
+from app.gui.charts.drawing import Drawing
+from app.gui.charts.legend import Key, Legend
+from app.gui.charts.plot import Plot
+from app.gui.numbers import NumberFormat
+from app.gui.theme import theme
+from app.gui.widgets.basics import Card, button, label
+from models.wording import Wording
+
+
+class ChartView(Card):
+    """`dragged` gives the mark, the point, its new value, and whether the same drag goes on.
+
+    `clicked` gives the mark and the point. With `framed` off, it can stand inside another card.
+    """
+
+    dragged = Signal(int, int, float, bool)
+    clicked = Signal(int, int)
+
+    def __init__(self, title: str = "", hint: str = "", *, framed: bool = True) -> None:
+        super().__init__(title, hint, framed=framed)
+        self.plot = Plot()
+        self.plot.setMinimumSize(220, 150)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.legend = Legend()
+        self.y_title, self.x_title = label(role="hint"), label(role="hint")
+        self.x_title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._all = button("Show all", lambda: self.plot.zoom(None), role="quiet")
+        self._all.setParent(self)
+        self._all.hide()
+        self.body.setSpacing(2)
+        for widget in (self.y_title, self.plot, self.x_title, self.legend):
+            self.body.addWidget(widget, int(widget is self.plot))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumHeight(260)
+
+        copy = QAction("Copy as a picture", self)
+        copy.triggered.connect(self._copy)
+        self.addAction(copy)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.plot.dragged.connect(self.dragged)
+        self.plot.clicked.connect(self.clicked)
+        self.plot.zoomed.connect(self._offer_all)
+        theme().changed.connect(self.plot.redraw)
+
+    @property
+    def drawing(self) -> Drawing:
+        return self.plot.drawing
+
+    def sizeHint(self) -> QSize:
+        return QSize(420, 300)
+
+    def show_drawing(self, drawing: Drawing, wording: Wording) -> None:
+        self.plot.show_drawing(drawing, wording)
+        unit = NumberFormat(drawing.quantity, drawing.y_unit).label(wording)
+        title = wording.text(drawing.y_title)
+        self.y_title.setText(f"{title} ({unit})" if title and unit else title or unit)
+        self.x_title.setText(wording.heading(drawing.x_title, drawing.x_quantity))
+        self.x_title.setVisible(bool(drawing.x_title))
+        layers = [layer for layer in self.plot.layers if layer.mark.name]
+        lined = {layer.colour for layer in layers if layer.mark.style == "line"}
+        # Where several lines each have a band of their own colour, the lines are key enough.
+        paired = [a for a in layers if a.mark.style == "band" and a.colour in lined]
+        spared = {id(layer) for layer in paired} if len({a.colour for a in paired}) > 1 else set()
+        keys = {
+            Key(wording.text(layer.mark.name), layer.mark.style, layer.colour): None
+            for layer in layers
+            if id(layer) not in spared
+        }
+        if drawing.shaded is not None and drawing.shaded.any():
+            keys[Key(drawing.shaded_name, "band", None)] = None
+        self.legend.show_keys(list(keys) if len(keys) > 1 or not title else [])
+        self.setAccessibleName(f"Chart: {self.heading.text() or title}")
+        self.setAccessibleDescription(", ".join(key.name for key in keys))
+
+    def _offer_all(self, zoomed: bool) -> None:
+        self._all.adjustSize()
+        self._all.move(self.width() - self._all.width() - 10, 8)
+        self._all.raise_()
+        self._all.setVisible(zoomed)
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setPixmap(self.grab())

@@ -1,0 +1,52 @@
+"""Saving a document, and making sure that none is left unsaved by mistake."""
+
+from PySide6.QtWidgets import QWidget
+
+from app.files import project_file
+from app.gui import dialogs
+from app.gui.document import Document
+from app.gui.preferences import Preferences
+from engine.errors import InputError
+
+SAVE, DISCARD = "Save", "Don't save"
+TRY_AGAIN, ELSEWHERE = "Try again", "Save elsewhere"
+
+
+def save(window: QWidget, document: Document, *, ask_where: bool = False) -> bool:
+    """Whether the project is now in its file."""
+    document.finish_typing()
+    path = None if ask_where else document.path
+    while True:
+        name = document.path.name if document.path else document.project.name + project_file.SUFFIX
+        path = path or dialogs.file_to_save(window, "Save the project", name, "Forebay project")
+        if path is None:
+            return False
+        project = document.project
+        try:
+            project_file.save(project, path)
+        except InputError as error:
+            answers = [TRY_AGAIN, ELSEWHERE, dialogs.CANCEL]
+            answer = dialogs.ask(window, "The project was not saved.", error.message, answers)
+            if answer == dialogs.CANCEL:
+                return False
+            path = path if answer == TRY_AGAIN else None
+            continue
+        document.mark_saved(project, path)
+        Preferences().remember(path)
+        left_out = ", without the entries marked in red" if document.drafts else ""
+        document.notify(f"Saved '{path.name}'{left_out}.")
+        return True
+
+
+def may_leave(window: QWidget, document: Document, *, running: bool) -> bool:
+    """Ask before unsaved work, or work under way, is given up."""
+    document.finish_typing()
+    stops = "The work that is still running will be stopped."
+    if document.dirty:
+        question = f"Save the changes to '{document.project.name}'?"
+        answer = dialogs.ask(window, question, stops * running, [SAVE, DISCARD, dialogs.CANCEL])
+        return answer == DISCARD or (answer == SAVE and save(window, document))
+    if running:
+        question = f"Leave '{document.project.name}'?"
+        return dialogs.ask(window, question, stops, ["Leave", dialogs.CANCEL]) != dialogs.CANCEL
+    return True

@@ -1,0 +1,60 @@
+"""Working out a plan."""
+
+from app.files.project import Project
+from app.gui.document import Document
+from app.gui.study_page import StudyPage, Task
+from app.gui.widgets.basics import Disclosure, label, row
+from app.gui.widgets.fields import ChoiceField
+from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
+from app.report import Report
+from engine.errors import Place
+from engine.methods.registry import METHODS
+from engine.watch import Watch
+
+
+class PlanPage(StudyPage):
+    title = "Plan"
+    purpose = "The best schedule that your inflows and requirements allow."
+    study = "plan"
+    run_text = "Work out the plan"
+    empty_title = "Ready to plan"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.method = ChoiceField(document, ("plan", "method"), "Method", METHOD_CHOICES)
+        self._summary = label(role="muted")
+        self.method_settings = MethodSettings(document)
+        self.advanced = Disclosure()
+        self.advanced.body.addLayout(
+            row(search_fields(document, ("plan",)), self.method_settings, None, spacing=40)
+        )
+        line = row(label("Method", wrap=False), self.method, spacing=12)
+        line.addWidget(self._summary, 1)
+        line.addWidget(self.advanced.toggle)
+        self.settings.addLayout(line)
+        self.settings.addWidget(self.advanced)
+        self.settings.setSpacing(0)
+
+    def task(self) -> Task:
+        return _plan
+
+    def refresh(self) -> None:
+        project = self.document.project
+        method = METHODS.get(project.plan.method)
+        self._summary.setText(method.summary if method else "Choose a method.")
+        self.method_settings.show_method(project.plan.method)
+        self.empty.explanation.setText(
+            f"{project.about}\n\nPress '{self.run_text}' to see the schedule.".strip()
+        )
+        super().refresh()
+
+    def reveal(self, place: Place) -> None:
+        if place[0] == "method_settings":
+            self.method_settings.show_method(str(place[1]))
+        super().reveal(place)
+
+
+def _plan(project: Project, watch: Watch) -> Report:
+    from app.studies.plan import plan
+
+    return plan(project, watch)

@@ -1,0 +1,346 @@
+"""Fields that edit one place in the document, and the form that lines them up."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from PySide6.QtCore import QDate, QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDateEdit,
+    QFormLayout,
+    QLineEdit,
+    QListView,
+    QWidget,
+)
+
+from app.files.project import Project
+from app.gui.document import Document
+from app.gui.drafts import Draft, checked
+from app.gui.numbers import Conversion, NumberFormat, dotted_remark
+from app.gui.widgets.basics import Disclosure, caption, column, label, restyle, row
+from engine.errors import InputError, Place
+from models.units import Quantity
+
+Choices = Mapping[Any, str] | Sequence[tuple[Any, str]]
+
+
+class Bound(QWidget):
+    """A widget that follows the document."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def reveal(self, place: Place) -> bool:
+        """Take the cursor if this widget edits the place."""
+        return False
+
+    def unfold(self) -> None:
+        parent = self.parentWidget()
+        while parent:
+            if isinstance(parent, Disclosure):
+                parent.set_open(True)
+            parent = parent.parentWidget()
+
+
+class Field(Bound):
+    """An `editor` with the reason beneath it when its value is at fault.
+
+    `name` is its label in a form, its name for screen readers, and its name in "Undo".
+    For a value that is not simply kept at its place, set `default` and `store`.
+    """
+
+    quantity = Quantity.TEXT
+    default: Any = None
+    store: Callable[[Project, Any], Project] | None = None
+
+    def __init__(self, document: Document, place: Place, name: str, editor: QWidget) -> None:
+        super().__init__(document)
+        self.place, self.name = place, name
+        self.message = label(role="error")
+        self.line = row(editor)
+        self.setLayout(column(self.line, self.message, spacing=3))
+        self.message.hide()
+        self.setFocusProxy(editor)
+        self._editor = editor
+        editor.setAccessibleName(name)
+
+    def bind(self, place: Place) -> None:
+        self.document.finish_typing()
+        self.place = place
+        self.refresh()
+
+    def show_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        self.show_value(self.document.value(self.place, self.default))
+        reason = self.document.fault_at(self.place)
+        self.message.setText(reason)
+        self.message.setVisible(bool(reason))
+        self._editor.setAccessibleDescription(reason)
+        restyle(self._editor, "faulty", bool(reason))
+
+    def reveal(self, place: Place) -> bool:
+        if place == self.place:
+            self.unfold()
+            self.setFocus()
+        return place == self.place
+
+    def enter(self, text: str, read: Callable[[], Any]) -> None:
+        """Store what `read` makes of the text, or keep the text with the reason why not."""
+        project, draft = self.document.project, None
+        if not self.store and self.document.value(self.place[:-1]) is None:
+            return
+        try:
+            if self.store:
+                project = self.store(project, read())
+            else:
+                project = checked(project, self.place, read(), self.quantity)
+        except InputError as error:
+            draft = Draft(self.name, text, error.message, self.quantity)
+        self.document.commit(f"Change '{self.name}'", project, {self.place: draft})
+        self.refresh()
+
+
+class LineEdit(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """With nothing half typed, Undo and Redo belong to the project and not to this box."""
+        if isinstance(event, QKeyEvent) and not self.isModified():
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                event.ignore()
+                return False
+        return super().event(event)
+
+
+class TypedField(Field):
+    def __init__(self, document: Document, place: Place, name: str, placeholder: str = "") -> None:
+        self.editor = LineEdit()
+        super().__init__(document, place, name, self.editor)
+        self.editor.setPlaceholderText(placeholder)
+        self.editor.editingFinished.connect(self._finish)
+        document.typing_ended.connect(self._finish)
+
+    def read(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def written(self, value: Any) -> str:
+        raise NotImplementedError
+
+    def type_in(self, text: str) -> None:
+        self.editor.setModified(False)
+        self.enter(text, lambda: self.read(text))
+
+    def show_value(self, value: Any) -> None:
+        draft = self.document.drafts.get(self.place)
+        text = draft.text if draft and draft.quantity is self.quantity else self.written(value)
+        if not self.editor.isModified() and text != self.editor.text():
+            self.editor.setText(text)
+            self.editor.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        # Untouched text is rounded, and must not replace the stored value.
+        if self.editor.isModified():
+            self.type_in(self.editor.text())
+
+
+class TextField(TypedField):
+    def __init__(self, document: Document, place: Place, name: str, placeholder: str = "") -> None:
+        super().__init__(document, place, name, placeholder)
+        self.refresh()
+
+    def read(self, text: str) -> str:
+        return text.strip()
+
+    def written(self, value: Any) -> str:
+        return str(value or "")
+
+
+class NumberField(TypedField):
+    """See `NumberFormat` for the options. `placeholder` says what a blank means."""
+
+    def __init__(
+        self,
+        document: Document,
+        place: Place,
+        name: str,
+        quantity: Quantity = Quantity.NUMBER,
+        *,
+        unit: str = "{}",
+        optional: bool = False,
+        placeholder: str = "",
+        digits: int = 5,
+        conversion: Conversion | None = None,
+    ) -> None:
+        super().__init__(document, place, name, placeholder)
+        self.quantity = quantity
+        self.format = NumberFormat(quantity, unit, optional, digits, conversion)
+        self.editor.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.editor.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 12 + 24)
+        self.unit = label(role="muted", wrap=False)
+        self.line.addWidget(self.unit)
+        self.line.addStretch(1)
+        self.refresh()
+
+    def read(self, text: str) -> float | None:
+        wording = self.document.wording
+        value = self.format.read(text, wording)
+        if remark := dotted_remark(text, wording):
+            self.document.notify(remark)
+        return value
+
+    def written(self, value: Any) -> str:
+        number = value if isinstance(value, int | float) else None
+        return self.format.text(number, self.document.wording)
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(value)
+        self.unit.setText(self.format.label(self.document.wording))
+
+
+class ComboBox(QComboBox):
+    """Leaves the wheel to the page, so that scrolling past never changes a choice."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setView(QListView())
+        self.setMaxVisibleItems(16)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ChoiceField(Field):
+    """`choices` pairs each stored value with its words; a function is asked at each change."""
+
+    def __init__(
+        self, document: Document, place: Place, name: str, choices: Choices | Callable[[], Choices]
+    ) -> None:
+        self.editor = ComboBox()
+        super().__init__(document, place, name, self.editor)
+        self.line.addStretch(1)
+        self._choices = choices
+        self._listed: list[tuple[Any, str]] = []
+        self.refresh()
+        self.editor.currentIndexChanged.connect(self._choose)
+
+    def show_value(self, value: Any) -> None:
+        choices = self._choices() if callable(self._choices) else self._choices
+        listed = list(choices.items() if isinstance(choices, Mapping) else choices)
+        values = [choice for choice, _ in listed]
+        self.editor.blockSignals(True)
+        if listed != self._listed:
+            self._listed = listed
+            self.editor.clear()
+            self.editor.addItems([words for _, words in listed])
+        self.editor.setCurrentIndex(values.index(value) if value in values else -1)
+        self.editor.blockSignals(False)
+
+    def _choose(self, index: int) -> None:
+        if index >= 0:
+            value, words = self._listed[index]
+            self.enter(words, lambda: value)
+
+
+class CheckField(Field):
+    """With `on` and `off`, it switches an optional part, such as a turbine, in and out."""
+
+    def __init__(
+        self, document: Document, place: Place, name: str, on: Any = True, off: Any = False
+    ) -> None:
+        self.editor = QCheckBox(caption(name))
+        super().__init__(document, place, name, self.editor)
+        self._on, self._off = on, off
+        self._last: tuple[Place | None, Any] = None, None
+        self.refresh()
+        self.editor.toggled.connect(self._switch)
+
+    def show_value(self, value: Any) -> None:
+        ticked = value is not None and (self._off is None or value != self._off)
+        if ticked:
+            # Switching off and on again brings back what was there.
+            self._last = self.place, value
+        self.editor.blockSignals(True)
+        self.editor.setChecked(ticked)
+        self.editor.blockSignals(False)
+
+    def _switch(self, ticked: bool) -> None:
+        place, last = self._last
+        on = last if place == self.place else self._on
+        self.enter("", lambda: on if ticked else self._off)
+
+
+class _DateEdit(QDateEdit):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class DateField(Field):
+    """The month is spelt, so that day and month cannot be confused. None shows as `blank`."""
+
+    def __init__(
+        self, document: Document, place: Place, name: str, *, days: bool = True, blank: str = "–"
+    ) -> None:
+        self.editor = _DateEdit()
+        super().__init__(document, place, name, self.editor)
+        self.line.addStretch(1)
+        self._days = days
+        self.editor.setDisplayFormat("d MMM yyyy" if days else "MMM yyyy")
+        self.editor.setDateRange(QDate(100, 1, 1), QDate(9000, 12, 31))
+        self.editor.setSpecialValueText(blank)
+        self.editor.setCalendarPopup(days)
+        self.editor.setKeyboardTracking(False)
+        self.editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.editor.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 12 + 24)
+        self.refresh()
+        self.editor.dateChanged.connect(self._choose)
+        document.typing_ended.connect(self.editor.interpretText)
+
+    def show_value(self, value: Any) -> None:
+        self.editor.blockSignals(True)
+        day = QDate(value.year, value.month, value.day) if value else self.editor.minimumDate()
+        if day != self.editor.date():
+            self.editor.setDate(day)
+        self.editor.blockSignals(False)
+
+    def _choose(self, day: QDate) -> None:
+        chosen = date(day.year(), day.month(), day.day() if self._days else 1)
+        self.enter(self.editor.text(), lambda: chosen)
+
+
+class Form(QFormLayout):
+    """Labels on the left and fields on the right. Hide a line with `setRowVisible(field, ...)`."""
+
+    def __init__(self, *fields: Field) -> None:
+        super().__init__()
+        self.setContentsMargins(0, 0, 0, 0)
+        self.setHorizontalSpacing(16)
+        self.setVerticalSpacing(8)
+        self.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
+        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for field in fields:
+            self.add(field)
+
+    def add(self, field: Field, hint: str = "") -> None:
+        if hint and (layout := field.layout()):
+            layout.addWidget(label(hint, "hint"))
+        if isinstance(field, CheckField):
+            self.addRow(field)
+        else:
+            self.add_widget(field.name, field)
+
+    def add_widget(self, name: str, widget: QWidget) -> None:
+        words = label(name, wrap=False)
+        words.setAlignment(Qt.AlignmentFlag.AlignTop)
+        words.setContentsMargins(0, 6, 0, 0)
+        self.addRow(words, widget)

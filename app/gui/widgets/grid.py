@@ -1,0 +1,192 @@
+"""What the tables of inputs and of results share: their look, their size, and copying."""
+
+import csv
+import io
+import textwrap
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QSizePolicy, QTableView
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+NO_PARENT = QModelIndex()
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+_SAMPLED_ROWS = 40
+_WIDEST, _NARROWEST_TEXT = 420, 170
+
+
+class GridModel(QAbstractTableModel):
+    """Qt asks for every role of every cell in view, so a cell is worked out only when asked."""
+
+    rows = 0
+    columns = 0
+
+    def heading(self, column: int) -> tuple[str, str]:
+        """The words and the unit."""
+        raise NotImplementedError
+
+    def text(self, row: int, column: int) -> str:
+        raise NotImplementedError
+
+    def exact_text(self, row: int, column: int) -> str:
+        raise NotImplementedError
+
+    def is_number(self, column: int) -> bool:
+        return True
+
+    def row_label(self, row: int) -> str:
+        return ""
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else self.rows
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else self.columns
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self.text(index.row(), index.column())
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self.is_number(index.column()) else LEFT
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return self.row_label(section) if role == Role.DisplayRole else None
+        if section >= self.columns:
+            return None
+        if role == Role.DisplayRole:
+            words, unit = self.heading(section)
+            lines = textwrap.wrap(words, max(14, len(words) // 2 + 4), break_long_words=False)
+            return "\n".join([*lines, unit] if unit else lines)
+        if role == Role.TextAlignmentRole:
+            side = Qt.AlignmentFlag.AlignRight if self.is_number(section) else LEFT
+            return (side & Qt.AlignmentFlag.AlignHorizontal_Mask) | Qt.AlignmentFlag.AlignTop
+        return None
+
+
+class Grid(QTableView):
+    """As tall as its rows, up to `most_rows`; its columns share out the width."""
+
+    def __init__(self, cells: GridModel, most_rows: int = 14) -> None:
+        super().__init__()
+        self.cells, self._most_rows = cells, most_rows
+        self._widths: list[int] = []
+        cells.setParent(self)
+        self.setModel(cells)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setHighlightSections(False)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setResizeContentsPrecision(_SAMPLED_ROWS)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.offer("Copy", self.copy, "Ctrl+C")
+        self.offer("Copy the whole table, with headings", self.copy_all)
+
+    def offer(self, text: str, action: Any, keys: str = "") -> QAction:
+        """Add to the menu under the right button."""
+        made = QAction(text, self)
+        made.setShortcut(QKeySequence(keys))
+        made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        made.triggered.connect(lambda: action())
+        self.addAction(made)
+        return made
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Qt's own Copy takes one cell, and would win wherever the shortcut is not reached."""
+        pressed = QKeySequence(event.keyCombination())
+        action = next((a for a in self.actions() if a.shortcut() == pressed), None)
+        if action and not pressed.isEmpty():
+            action.trigger()
+        else:
+            super().keyPressEvent(event)
+
+    def block(self) -> tuple[range, range]:
+        """The rows and columns that the selection spans, or else the current cell."""
+        parts = [self.selectionModel().selection().at(i) for i in range(self._parts())]
+        if not parts:
+            row, column = max(self.currentIndex().row(), 0), max(self.currentIndex().column(), 0)
+            return range(row, min(row + 1, self.cells.rows)), range(column, column + 1)
+        return (
+            range(min(p.top() for p in parts), max(p.bottom() for p in parts) + 1),
+            range(min(p.left() for p in parts), max(p.right() for p in parts) + 1),
+        )
+
+    def copy(self) -> None:
+        rows, columns = self.block()
+        _to_clipboard([[self.cells.exact_text(r, c) for c in columns] for r in rows])
+
+    def copy_all(self) -> None:
+        cells, columns = self.cells, range(self.cells.columns)
+        headings = (cells.heading(column) for column in columns)
+        lines = [["", *(f"{words} ({unit})" if unit else words for words, unit in headings)]]
+        for row in range(cells.rows):
+            lines.append([cells.row_label(row), *(cells.exact_text(row, c) for c in columns)])
+        _to_clipboard([line[self.verticalHeader().isHidden() :] for line in lines])
+
+    def measure(self) -> None:
+        """Call it when the contents have changed."""
+        cells, advance = self.cells, self.fontMetrics().horizontalAdvance
+        rows = {*range(0, cells.rows, cells.rows // _SAMPLED_ROWS + 1), cells.rows - 1} - {-1}
+        self._widths = []
+        for column in range(cells.columns):
+            longest = max((cells.text(row, column) for row in rows), key=len, default="")
+            heading = self.horizontalHeader().sectionSizeHint(column)
+            self._widths.append(max(min(advance(longest) + 22, _WIDEST), heading, 64))
+        self._share_width()
+
+    def sizeHint(self) -> QSize:
+        rows = min(self.cells.rows, self._most_rows)
+        height = sum(map(self.rowHeight, range(rows))) + self.horizontalHeader().sizeHint().height()
+        if self.horizontalHeader().length() > self.viewport().width():
+            height += self.horizontalScrollBar().sizeHint().height()
+        side = 0 if self.verticalHeader().isHidden() else self.verticalHeader().sizeHint().width()
+        frame = 2 * self.frameWidth()
+        return QSize(sum(self._widths) + side + frame + 14, height + frame)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(160, self.sizeHint().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def _parts(self) -> int:
+        return self.selectionModel().selection().count()
+
+    def _share_width(self) -> None:
+        widths, room = list(self._widths), self.viewport().width()
+        wordy = [
+            column
+            for column, width in enumerate(widths)
+            if width > _NARROWEST_TEXT and not self.cells.is_number(column)
+        ]
+        spare = room - sum(widths)
+        for column in range(len(widths)) if spare >= 0 else wordy:
+            share = spare // (len(widths) if spare >= 0 else len(wordy))
+            widths[column] = max(widths[column] + share, min(widths[column], _NARROWEST_TEXT))
+        if widths and room - sum(widths) > 0:
+            widths[-1] += room - sum(widths)
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width)
+        if wordy and self.cells.rows <= _SAMPLED_ROWS:
+            usual = self.verticalHeader().defaultSectionSize()
+            for row in range(self.cells.rows):
+                self.setRowHeight(row, max(self.sizeHintForRow(row) + 6, usual))
+        self.updateGeometry()
+
+
+def _to_clipboard(lines: list[list[str]]) -> None:
+    text = io.StringIO()
+    csv.writer(text, "excel-tab", lineterminator="\n").writerows(lines)
+    QApplication.clipboard().setText(text.getvalue().replace('""\n', "\n"))

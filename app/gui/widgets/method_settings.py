@@ -1,0 +1,94 @@
+"""Choosing a search method, and the form for its own settings."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from app.gui.document import Document
+from app.gui.widgets.basics import button, clear, column, row, tip
+from app.gui.widgets.fields import Bound, CheckField, ChoiceField, Field, Form, NumberField
+from engine.errors import InputError, Place
+from engine.methods.method import Method, Setting
+from engine.methods.registry import METHODS
+from models.units import Quantity
+
+METHOD_CHOICES = {name: method.title for name, method in METHODS.items()}
+
+
+def search_fields(document: Document, section: Place) -> Form:
+    """The budget and the seed, for settings that have `evaluations` and `seed`."""
+    form = Form()
+    budget = NumberField(
+        document,
+        (*section, "evaluations"),
+        "Plans to try",
+        Quantity.COUNT,
+        optional=True,
+        placeholder="Automatic",
+    )
+    form.add(budget, "More takes longer, and may find a better plan.")
+    seed = NumberField(document, (*section, "seed"), "Seed", Quantity.COUNT)
+    form.add(seed, "The same seed gives the same result.")
+    return form
+
+
+class MethodSettings(Bound):
+    """Built from what the method declares. Only what differs from its defaults is stored."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.method: Method | None = None
+        self._body = column()
+        self._reset = button("Back to the usual settings", self._forget, role="quiet")
+        self.setLayout(column(self._body, row(self._reset, None), None))
+        self.refresh()
+
+    def show_method(self, name: str) -> None:
+        method = METHODS.get(name)
+        if method is not self.method:
+            self.document.finish_typing()
+            self.method = method
+            clear(self._body)
+            if method:
+                panel = QWidget()
+                panel.setLayout(Form(*(self._field(method, setting) for setting in method.fields)))
+                self._body.addWidget(panel)
+            self.refresh()
+
+    def refresh(self) -> None:
+        name = self.method.name if self.method else ""
+        self._reset.setVisible(bool(self.document.project.method_settings.get(name)))
+
+    def _forget(self) -> None:
+        stored = self.document.project.method_settings
+        kept = {name: own for name, own in stored.items() if METHODS.get(name) is not self.method}
+        self.document.edit("Reset the method's settings", ("method_settings",), kept)
+
+    def _field(self, method: Method, setting: Setting) -> Field:
+        document, place = self.document, ("method_settings", method.name, setting.name)
+        field: Field
+        if setting.choices:
+            field = ChoiceField(document, place, setting.title, {c: c for c in setting.choices})
+        elif isinstance(setting.default, bool):
+            field = CheckField(document, place, setting.title)
+        else:
+            quantity = Quantity.COUNT if isinstance(setting.default, int) else Quantity.NUMBER
+            field = NumberField(document, place, setting.title, quantity)
+        field.default = setting.default
+        field.store = lambda project, value: _stored(project, method, setting, value)
+        field.setToolTip(tip(setting.help))
+        field.refresh()
+        return field
+
+
+def _stored(project: Any, method: Method, setting: Setting, value: Any) -> Any:
+    own = {**project.method_settings.get(method.name, {}), setting.name: value}
+    try:
+        method.configured({setting.name: value})
+    except InputError as error:
+        general = error.message.startswith("The setting")
+        raise InputError(f"It must be {setting.allowed}." if general else error.message) from None
+    if value == setting.default:
+        del own[setting.name]
+    settings = {**project.method_settings, method.name: own}
+    return project.model_copy(update={"method_settings": {n: s for n, s in settings.items() if s}})

@@ -1,0 +1,323 @@
+"""A table of numbers to type or paste into, as in a spreadsheet."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QApplication,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from app.gui.document import Document
+from app.gui.drafts import Draft
+from app.gui.numbers import dotted_remark, has_other_marks, reads_two_ways
+from app.gui.pasting import land
+from app.gui.sheet import Cell, Sheet
+from app.gui.theme import theme
+from app.gui.widgets.basics import column, label, tip
+from app.gui.widgets.fields import Bound
+from app.gui.widgets.grid import NO_PARENT, RIGHT, Grid, GridModel, Index, Role
+from engine.errors import InputError, Place
+
+_MOST_REFUSED = 200
+
+
+class NumberTable(Bound):
+    """`sheet` says what it edits; a function is asked again at each change of the project."""
+
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        sheet: Sheet | Callable[[], Sheet],
+        *,
+        most_rows: int = 14,
+    ) -> None:
+        super().__init__(document)
+        self.name, self._source = name, sheet
+        self.cells = _Cells(document)
+        self.grid = _EntryGrid(self.cells, most_rows)
+        self.grid.setAccessibleName(name)
+        self.message = label(role="error")
+        self.setLayout(column(self.grid, self.message, spacing=4))
+        self.setFocusProxy(self.grid)
+        self.grid.offer("Cut", self._cut, "Ctrl+X")
+        self.grid.offer("Paste", self.paste, "Ctrl+V")
+        self.grid.offer("Fill down", self.fill_down, "Ctrl+D")
+        self.grid.offer("Clear", self.clear, "Del")
+        self._remove = self.grid.offer("Remove rows", self.remove_rows, "Ctrl+-")
+        self.refresh()
+        self.cells.typed.connect(self._type)
+        self.grid.selectionModel().currentChanged.connect(self._explain)
+        document.typing_ended.connect(self.grid.finish_typing)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.cells.sheet
+
+    def refresh(self) -> None:
+        self.cells.show_sheet(self._source() if callable(self._source) else self._source)
+        self._remove.setVisible(self.sheet.grows)
+        self.grid.measure()
+        self._explain()
+
+    def reveal(self, place: Place) -> bool:
+        cell = self.sheet.cell(place)
+        if cell is None and place not in self.sheet.places:
+            return False
+        self.unfold()
+        self.select(*(cell or (0, 0)))
+        self.setFocus()
+        return True
+
+    def select(self, row: int, column: int) -> None:
+        self.grid.setCurrentIndex(self.cells.index(row, column))
+
+    def enter(self, texts: Mapping[Cell, str], verb: str = "Change") -> None:
+        """One step of undo. Text that cannot be accepted stays in its cell, with the reason."""
+        sheet, document = self.sheet, self.document
+        texts = {cell: text for cell, text in texts.items() if not sheet.columns[cell[1]].computed}
+        values, refused = self._read(texts)
+        try:
+            if len(refused) > _MOST_REFUSED:
+                raise InputError(f"Nothing was changed. {next(iter(refused.values()))}")
+            project, unfit = sheet.written(document.project, values)
+        except InputError as error:
+            document.notify(error.message)
+            return
+        drafts: dict[Place, Draft | None] = {
+            p: None for p in document.drafts if sheet.cell(p) in texts
+        }
+        for (row, number), reason in (refused | unfit).items():
+            shown = sheet.columns[number]
+            name = ", ".join(
+                dict.fromkeys(filter(None, (self.name, shown.heading, sheet.label(row))))
+            )
+            draft = Draft(name, texts[row, number], reason, shown.format.quantity)
+            beyond = sheet.grows and row >= sheet.length(project) and not draft.text
+            drafts[sheet.place(row, number)] = None if beyond else draft
+        document.commit(f"{verb} '{self.name}'", project, drafts)
+
+    def paste(self) -> None:
+        self.take_block(QApplication.clipboard().text())
+
+    def take_block(self, text: str) -> None:
+        """Lines of cells parted by tabs, put in at the cursor."""
+        size = self.cells.rows, self.cells.columns
+        try:
+            landing = land(text, self.grid.block(), size, self.sheet.label, grows=self.sheet.grows)
+        except InputError as error:
+            self.document.notify(error.message)
+            return
+        if landing.remark:
+            self.document.notify(landing.remark)
+        self.enter(landing.texts, "Paste into")
+
+    def clear(self) -> None:
+        rows, columns = self.grid.block()
+        if self.sheet.grows and len(columns) == self.cells.columns > 1:
+            self.remove_rows()
+        else:
+            self.enter({(row, number): "" for row in rows for number in columns}, "Clear")
+
+    def fill_down(self) -> None:
+        """The top of the selection fills the rest of it; a single cell fills all below."""
+        rows, columns = self.grid.block()
+        last = rows.stop if len(rows) > 1 else self.cells.rows - self.sheet.grows
+        tops = {number: self.cells.exact_text(rows.start, number) for number in columns if rows}
+        below = range(rows.start + 1, last)
+        self.enter({(row, n): text for row in below for n, text in tops.items()}, "Fill")
+
+    def remove_rows(self) -> None:
+        rows, document = self.grid.block()[0], self.document
+        if not self.sheet.grows:
+            return
+        gone = {p: None for p in document.drafts if (self.sheet.cell(p) or (-1,))[0] in rows}
+        try:
+            project = self.sheet.without(document.project, rows)
+        except InputError as error:
+            document.notify(error.message)
+            return
+        document.commit(f"Remove rows of '{self.name}'", project, gone)
+
+    def _read(self, texts: Mapping[Cell, str]) -> tuple[dict[Cell, float | None], dict[Cell, str]]:
+        wording, values, refused = self.document.wording, {}, {}
+        # Beside "2,5", a "1,234" is not twelve hundred, whatever this computer's own marks are.
+        foreign = any(has_other_marks(text, wording) for text in texts.values())
+        for (row, number), text in texts.items():
+            try:
+                if foreign and reads_two_ways(text):
+                    raise InputError(f"'{text}' could be misread: its neighbours use other marks.")
+                values[row, number] = self.sheet.columns[number].format_of(row).read(text, wording)
+            except InputError as error:
+                refused[row, number] = error.message
+        if remark := next(filter(None, (dotted_remark(t, wording) for t in texts.values())), ""):
+            self.document.notify(remark)
+        return values, refused
+
+    def _type(self, row: int, number: int, text: str) -> None:
+        self.enter({(row, number): text})
+
+    def _cut(self) -> None:
+        self.grid.copy()
+        self.clear()
+
+    def _explain(self) -> None:
+        reasons, current = self.cells.reasons, self.grid.currentIndex()
+        reason = reasons.get((current.row(), current.column())) or next(iter(reasons.values()), "")
+        self.message.setText(reason)
+        self.message.setVisible(bool(reason))
+
+
+class _Cells(GridModel):
+    typed = Signal(int, int, str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.sheet = Sheet(())
+        self.reasons: dict[Cell, str] = {}
+        self._drafts: dict[Cell, str] = {}
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        document = self._document
+        self._drafts = {c: d.text for p, d in document.drafts.items() if (c := sheet.cell(p))}
+        faulty = ((sheet.cell(fault.place), fault.place) for fault in document.faults())
+        self.reasons = {cell: document.fault_at(place) for cell, place in faulty if cell}
+        rows = sheet.length(document.project)
+        if sheet.grows:
+            rows = max([rows, *(row + 1 for row, _ in self._drafts)]) + 1
+        # A reset would lose the cursor, so it is kept for a change of columns.
+        if len(sheet.columns) != self.columns:
+            self.beginResetModel()
+            self.sheet, self.rows, self.columns = sheet, rows, len(sheet.columns)
+            self.endResetModel()
+        elif rows < self.rows:
+            self.beginRemoveRows(NO_PARENT, rows, self.rows - 1)
+            self.sheet, self.rows = sheet, rows
+            self.endRemoveRows()
+        elif rows > self.rows:
+            self.beginInsertRows(NO_PARENT, self.rows, rows - 1)
+            self.sheet, self.rows = sheet, rows
+            self.endInsertRows()
+        self.sheet = sheet
+        if rows and self.columns:
+            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, self.columns - 1))
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columns - 1)
+            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, rows - 1)
+
+    def heading(self, column: int) -> tuple[str, str]:
+        shown = self.sheet.columns[column]
+        return shown.heading, shown.format.label(self._document.wording)
+
+    def row_label(self, row: int) -> str:
+        return "+" if self.sheet.grows and row == self.rows - 1 else self.sheet.label(row)
+
+    def own_text(self, row: int, column: int) -> str:
+        if (row, column) in self._drafts:
+            return self._drafts[row, column]
+        value = self.sheet.value(self._document.project, row, column)
+        return self.sheet.columns[column].format_of(row).text(value, self._document.wording)
+
+    def text(self, row: int, column: int) -> str:
+        shown, text = self.sheet.columns[column], self.own_text(row, column)
+        if text or not shown.placeholder:
+            return text
+        return shown.format_of(row).text(shown.placeholder(row), self._document.wording)
+
+    def exact_text(self, row: int, column: int) -> str:
+        if (row, column) in self._drafts:
+            return self._drafts[row, column]
+        value = self.sheet.value(self._document.project, row, column)
+        return self.sheet.columns[column].format_of(row).exact_text(value, self._document.wording)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
+            reason = self.reasons.get((index.row(), index.column()), "")
+            return (tip(reason) if role == Role.ToolTipRole else reason) or None
+        return super().data(index, role)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        fixed = not index.isValid() or self.sheet.columns[index.column()].computed
+        return flags if fixed else flags | Qt.ItemFlag.ItemIsEditable
+
+
+class _Entry(QStyledItemDelegate):
+    def __init__(self, cells: _Cells, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._cells = cells
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QLineEdit(parent)
+        editor.setAlignment(Qt.AlignmentFlag.AlignRight)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():
+            editor.setText(self._cells.own_text(index.row(), index.column()))
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        # Untouched text is rounded, and must not replace the stored value.
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            editor.setModified(False)
+            self._cells.typed.emit(index.row(), index.column(), editor.text())
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        cells, colours, cell = self._cells, theme().colours, (index.row(), index.column())
+        faint = cells.sheet.columns[cell[1]].computed or not cells.own_text(*cell)
+        faulty = cell in cells.reasons
+        ink = QColor(colours.error if faulty else colours.faint if faint else colours.text)
+        selected = option.state & QStyle.StateFlag.State_Selected
+        painter.save()
+        if faulty or selected:
+            painter.fillRect(
+                option.rect, QColor(colours.error_soft if faulty else colours.accent_soft)
+            )
+        focused = option.state & QStyle.StateFlag.State_HasFocus
+        if faulty or focused:
+            painter.setPen(QColor(colours.accent_text if focused else colours.error))
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+        painter.setPen(ink)
+        words = option.rect.adjusted(4, 0, -8, 0)
+        text = option.fontMetrics.elidedText(
+            cells.text(*cell), Qt.TextElideMode.ElideRight, words.width()
+        )
+        painter.drawText(words, RIGHT, text)
+        painter.restore()
+
+
+class _EntryGrid(Grid):
+    def __init__(self, cells: _Cells, most_rows: int) -> None:
+        super().__init__(cells, most_rows)
+        self.setItemDelegate(_Entry(cells, self))
+        self.setSelectionMode(Grid.SelectionMode.ContiguousSelection)
+
+    def finish_typing(self) -> None:
+        editor = self.indexWidget(self.currentIndex())
+        if editor and self.state() == Grid.State.EditingState:
+            self.commitData(editor)
+            self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
+
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache:
+            self._step_down()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if self.state() != Grid.State.EditingState:
+                self._step_down()
+        else:
+            super().keyPressEvent(event)
+
+    def _step_down(self) -> None:
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        if below.isValid():
+            self.setCurrentIndex(below)

@@ -1,0 +1,43 @@
+"""How far a job has got, with the search's own curves where it has any."""
+
+import time
+
+from PySide6.QtWidgets import QProgressBar
+
+from app.gui.charts.drawing import drawing_of_progress
+from app.gui.charts.view import ChartView
+from app.gui.widgets.basics import Card, label
+from engine.watch import Progress
+from models.wording import Wording
+
+_SECONDS_BETWEEN_DRAWINGS = 0.25
+_TICKS = 1000
+
+
+class ProgressCard(Card):
+    def __init__(self) -> None:
+        super().__init__("Starting")
+        self.percent = label(role="muted", wrap=False)
+        self.header.addWidget(self.percent)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setAccessibleName("Progress")
+        self.chart = ChartView(framed=False)
+        self.chart.setMinimumHeight(320)
+        self.body.addWidget(self.bar)
+        self.body.addWidget(self.chart)
+        self.reset()
+
+    def reset(self) -> None:
+        self._drawn_at = 0.0
+        self.chart.hide()
+        self.show_progress(Progress(note="Getting ready"), Wording())
+
+    def show_progress(self, progress: Progress, wording: Wording) -> None:
+        self.heading.setText(f"{wording.text(progress.note) or 'Working'}…")
+        self.percent.setText(f"{progress.fraction:.0%}" if progress.fraction else "")
+        self.bar.setMaximum(_TICKS if progress.fraction else 0)
+        self.bar.setValue(round(progress.fraction * _TICKS))
+        if progress.curves and time.monotonic() > self._drawn_at + _SECONDS_BETWEEN_DRAWINGS:
+            self.chart.show_drawing(drawing_of_progress(progress), wording)
+            self.chart.show()
+            self._drawn_at = time.monotonic()
