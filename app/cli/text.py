@@ -23,10 +23,11 @@ def report_text(report: Report, wording: Wording) -> str:
 def _table_text(table: Table, wording: Wording) -> str:
     title = wording.text(table.title)
     if table.length > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
-        return f"{title}: {table.length:,} rows, which --out writes to a workbook."
+        return f"{title}: too large to print here; --out writes it to a workbook."
     columns = [_column_text(column, table, wording) for column in table.columns]
     lines = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-    return "\n".join([title, *filter(None, lines)])
+    note = textwrap.fill(wording.text(table.note), 100)
+    return "\n".join(filter(None, [title, note, *lines]))
 
 
 def _column_text(column: Column, table: Table, wording: Wording) -> list[str]:

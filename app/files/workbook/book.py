@@ -8,11 +8,12 @@ from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from models.record import printable
-from models.wording import Wording
+from models.wording import MOST_DECIMALS, Wording
 
 INK = "16394F"
 TITLE = Font(name="Calibri", size=16, bold=True, color=INK)
@@ -31,9 +32,14 @@ DATE_FORMATS = {"day": "d mmm yyyy", "month": "mmm yyyy", "year": "yyyy"}
 
 _MOST_CHARACTERS = 32_000
 _MOST_POINTS = 409.0
+_CHARACTER_POINTS = 5.5
+# Inside the margins of whichever of A4 and Letter is the smaller each way.
+_PAGE_POINTS = {"portrait": (509, 691), "landscape": (706, 494)}
 
 
 def number_format(decimals: int) -> str:
+    if decimals >= MOST_DECIMALS:
+        return "0.00E+00"
     return "#,##0" + ("." + "0" * decimals if decimals else "")
 
 
@@ -117,3 +123,13 @@ def cell_at(sheet: Worksheet, row: int, column: int) -> Cell:
 
 def width_of(sheet: Worksheet, column: int) -> float:
     return float(sheet.column_dimensions[get_column_letter(column)].width)
+
+
+def keep_together(sheet: Worksheet, first: int, last: int) -> None:
+    """Start a new page at `first` if these rows would run over the foot of the present one."""
+    across, down = _PAGE_POINTS[str(sheet.page_setup.orientation)]
+    width = sum(column.width for column in sheet.column_dimensions.values()) * _CHARACTER_POINTS
+    top = max((int(page.id or 0) for page in sheet.row_breaks.brk), default=0) + 1
+    used = sum(sheet.row_dimensions[row].height or LINE_POINTS for row in range(top, last + 1))
+    if first > top and used > down * max(width / across, 1):
+        sheet.row_breaks.append(Break(id=first - 1))

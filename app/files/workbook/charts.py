@@ -58,6 +58,8 @@ def native_chart(book: Book, chart: Chart, placed: Placed) -> Any:
     if bars.series and lines.series:
         native += lines
     _dress(book, native, chart, placed)
+    if not bars.series and not chart.log_y:
+        native.y_axis.scaling.min = _raised_floor(book, chart, placed)
     _set_legend(native, [*bars.series, *lines.series], unnamed)
     return native
 
@@ -119,6 +121,17 @@ def _dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
         native.x_axis.tickLblSkip = native.x_axis.tickMarkSkip = max(every, 1)
         if x.quantity is Quantity.DATE:
             _set_format(native.x_axis, DATE_FORMATS[table.dates])
+
+
+def _raised_floor(book: Book, chart: Chart, placed: Placed) -> float | None:
+    """A round start for the axis of lines that lie far above zero, which would else look flat."""
+    columns = [placed.table.column(key) for _, key, _ in _drawn_columns(chart)]
+    values = np.concatenate([column.array() for column in columns])
+    values = values[np.isfinite(values)] / book.wording.units.of(columns[0].quantity).factor
+    if not len(values) or not values.max() > values.min() > 0.5 * values.max():
+        return None
+    step = 10.0 ** math.floor(math.log10(np.ptp(values)))
+    return float(math.floor(values.min() / step - 0.05) * step)
 
 
 def _set_format(axis: Any, code: str) -> None:

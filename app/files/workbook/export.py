@@ -10,7 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from app.files.atomic import write_atomically
 from app.files.project import Project
-from app.files.workbook.book import QUIET, SECTION, TITLE, Book
+from app.files.workbook.book import QUIET, SECTION, TITLE, Book, keep_together
 from app.files.workbook.charts import native_chart
 from app.files.workbook.tables import Placed, breadth, fit_columns, write_table
 from app.report import Report, Table
@@ -77,12 +77,15 @@ def _stack(book: Book, sheet: Worksheet, tables: list[Table], row: int, span: in
     """Several short tables down one sheet."""
     placed = []
     for table in tables:
+        first = row
         book.paragraph(sheet, row, table.title, SECTION, span=span)
         if table.note:
             row += 1
             book.paragraph(sheet, row, table.note, QUIET, span=span)
         placed.append(write_table(book, sheet, table, row + 1))
         row = placed[-1].last_row + 2
+        if len(tables) > 1:
+            keep_together(sheet, first, row - 2)
     return placed
 
 
