@@ -139,7 +139,7 @@ class ReservoirSystem(Record):
         return [i for i, lake in enumerate(self.reservoirs) if lake.flows_into == index]
 
     def downstream_of(self, index: int) -> list[int]:
-        """The reservoirs that this one's water passes, in turn. A loop ends with its first repeat."""
+        """The reservoirs that this one's water passes. A loop ends at its first repeat."""
         passed: list[int] = []
         below = self.reservoirs[index].flows_into
         while below is not None and below < len(self.reservoirs) and below not in passed:
@@ -174,7 +174,7 @@ class ReservoirSystem(Record):
         return decisions
 
     def faults(self) -> list[Fault]:
-        """Gaps outside the period are no fault here; whatever reads the whole record refuses them."""
+        """Gaps outside the period are no fault here; what reads the whole record refuses them."""
         faults = []
         for index, lake in enumerate(self.reservoirs):
             found = lake.faults() + self._link_faults(index)

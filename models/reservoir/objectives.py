@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from models.horizon import MONTHS
 from models.record import Month, Record
 
 
@@ -11,6 +12,10 @@ class Aim(Record):
     title: ClassVar[str]
     help: ClassVar[str]
     maximised: ClassVar[bool] = False
+
+    def spelt_out(self) -> str:
+        """The help, with this objective's own settings in it."""
+        return self.help
 
 
 class StorageRatio(Aim):
@@ -20,6 +25,9 @@ class StorageRatio(Aim):
     help = "Be full at the end of the peak month, and keep room for floods in all the others."
     kind: Literal["storage_ratio"] = "storage_ratio"
     peak_month: Month = 4
+
+    def spelt_out(self) -> str:
+        return self.help.replace("the peak month", MONTHS[self.peak_month - 1])
 
 
 class TargetStorage(Aim):

@@ -106,7 +106,7 @@ class HoldLevel(Seasonal):
             return []
         message = (
             f"'{self.name}' holds the level of {MONTHS[month - 1]}, but the plan has none before "
-            f"{horizon.label(int(steps[-1]))}: start earlier, choose another month or switch it off."
+            f"{horizon.label(int(steps[-1]))}: start earlier, pick another month or switch it off."
         )
         return [Fault(("reference_month",), message)]
 

@@ -1,12 +1,11 @@
 """Requirements as linear rows: the one form that solvers, kernels and explanations read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from models.horizon import Horizon
 from models.reservoir.description import ReservoirSystem
 from models.reservoir.lakes import Lakes
@@ -42,13 +41,28 @@ class Rows(NamedTuple):
     limit: Floats
     most: Floats
 
+    @staticmethod
+    def joined(parts: list["Rows"]) -> "Rows":
+        return Rows._make(np.concatenate(field) for field in zip(*parts, strict=True))
 
-@dataclass(frozen=True)
-class Rank:
+    def chosen(self, which: Bools | Ints) -> "Rows":
+        return Rows._make(field[which] for field in self)
+
+    def beyond(self, x: Floats) -> Floats:
+        """By how much each row is missed; negative where it has room."""
+        return self.sign * (x[self.column] - self.weight * x[self.other] - self.limit)
+
+
+class Rank(NamedTuple):
     """A place in the ranked list. The bounds in the estimates have no `requirement`."""
 
     name: str
     requirement: Requirement | None = None
+
+    @property
+    def relative(self) -> bool:
+        """Whether it limits a difference between steps."""
+        return isinstance(self.requirement, HoldLevel | ChangeLimit)
 
 
 BOUNDS = Rank("Your bounds")
@@ -68,7 +82,7 @@ def ranked_rows(
     parts = [_rows(np.empty(0, np.int64), AT_MOST, 0.0)] + [
         rows._replace(rank=rows.rank + rank) for rank, block in enumerate(blocks) for rows in block
     ]
-    return tuple(ranks), Rows._make(np.concatenate(field) for field in zip(*parts, strict=True))
+    return tuple(ranks), Rows.joined(parts)
 
 
 def _rows(
@@ -151,7 +165,7 @@ class _Writer:
         return _rows(self.outflow[lake, steps], AT_LEAST, self.demanded[lake, steps], most=volume)
 
     def _hold(self, need: HoldLevel) -> Iterator[Rows]:
-        """Steps whose reference month lies before the horizon are free, unless its level is known."""
+        """A step whose reference month precedes the horizon is free, unless that level is known."""
         lake, month, steps = need.reservoir, need.reference_month, need.steps(self.horizon)
         known = np.nan if self.past is None else self.past[lake, month - 1]
         if opens_after(month, self.horizon):

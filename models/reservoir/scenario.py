@@ -53,7 +53,12 @@ class Scenario:
         blocks = [np.flatnonzero(self.rows.rank == rank) for rank in kept]
         chosen = np.concatenate([np.empty(0, np.int64), *blocks])
         renumbered = np.repeat(np.arange(len(kept)), [len(block) for block in blocks])
-        rows = Rows._make(field[chosen] for field in self.rows)._replace(rank=renumbered)
+        rows = self.rows.chosen(chosen)._replace(rank=renumbered)
+        demanded = np.zeros(2 * self.lakes.inflow.size)
+        for rank in range(len(kept)):
+            demand = (rows.rank == rank) & np.isfinite(rows.most)
+            demanded[rows.column[demand]] += rows.most[demand]
+            rows.limit[demand] = demanded[rows.column[demand]]
         return replace(self, ranks=tuple(self.ranks[rank] for rank in kept), rows=rows)
 
 

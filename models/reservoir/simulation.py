@@ -64,8 +64,7 @@ def simulate(scenario: Scenario, releases: Floats) -> Trajectory:
 
 def assess(scenario: Scenario, trajectory: Trajectory) -> Assessment:
     rows, state, steps = scenario.rows, trajectory.state, scenario.horizon.count
-    x = state.reshape(-1)
-    beyond = rows.sign * (x[rows.column] - rows.weight * x[rows.other] - rows.limit)
+    beyond = rows.beyond(state.reshape(-1))
     missed = np.where(beyond > scenario.dust, np.minimum(beyond, rows.most), 0.0)
     by_step = np.zeros((len(scenario.ranks), steps))
     np.add.at(by_step, (rows.rank, rows.column % steps), missed)

@@ -1,0 +1,1 @@
+"""The plan of a reservoir or a cascade, as a report."""

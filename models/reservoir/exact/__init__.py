@@ -1,0 +1,1 @@
+"""Schedules by linear, mixed-integer and quadratic programming."""
