@@ -74,12 +74,14 @@ class Project(Record):
     results: dict[Name, Result] = {}
 
     def faults(self) -> list[Fault]:
-        """What must be mended before anything can be worked out."""
-        return [fault.under("system") for fault in self.system.faults()]
+        """Those of the system stop every study, and those of the rule only the rule's."""
+        rules = self.rules.faults(self.system) if self.system.kind == "reservoirs" else []
+        faults = [fault.under("system") for fault in self.system.faults()]
+        return faults + [fault.under("rules") for fault in rules]
 
     def check(self) -> None:
-        for fault in self.faults():
-            raise fault.error()
+        for fault in self.system.faults():
+            raise fault.under("system").error()
 
     def fingerprint(self, study: str) -> str:
         parts = _INPUTS.get(study, {"system", "uncertainty", "rules", "plan"})

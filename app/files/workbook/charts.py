@@ -57,7 +57,7 @@ def native_chart(book: Book, chart: Chart, placed: Placed) -> Any:
             part.set_categories(placed.cells(chart.x))
     if bars.series and lines.series:
         native += lines
-    _dress(book, native, chart, placed)
+    dress(book, native, chart, placed)
     if not bars.series and not chart.log_y:
         native.y_axis.scaling.min = _raised_floor(book, chart, placed)
     _set_legend(native, [*bars.series, *lines.series], unnamed)
@@ -86,7 +86,7 @@ def _style_line(series: Any, trace: Trace, colour: str, length: int) -> None:
     line.width = int(_POINT * (2.25 if trace.style == "line" and length <= 120 else 1.25))
 
 
-def _dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
+def dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
     table, wording = placed.table, book.wording
     x, y = table.column(chart.x), table.column(chart.traces[0].column)
     native.title = _title(book.shown(chart.title), 1200)
