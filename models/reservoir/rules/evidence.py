@@ -16,16 +16,21 @@ from models.reservoir.simulation import Assessment, Trajectory, assess
 
 # Smaller differences between two policies are no ground for choosing one.
 _TIE = 0.005
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`supply` is None with no demand. `surplus_m3` is released beyond what anything needs."""
+    """`supply` is None with no demand. `surplus_m3` is released beyond what anything needs.
+
+    `missed` is each rank's shortfall in each step, without a solver's rounding.
+    """
 
     path: Trajectory
     assessment: Assessment
     supply: Supply | None
     surplus_m3: float
+    missed: Floats
 
 
 def outcome_of(scenario: Scenario, path: Trajectory, first_month: int) -> Outcome:
@@ -33,7 +38,9 @@ def outcome_of(scenario: Scenario, path: Trajectory, first_month: int) -> Outcom
     years = years_of(scenario.horizon, first_month)
     supply = supply_of(demand, path.outflow[0], years) if demand.any() else None
     surplus = np.maximum(path.release[0] - duties.needed, 0.0)
-    return Outcome(path, assess(scenario, path), supply, float(surplus.sum()))
+    assessment = assess(scenario, path)
+    missed = np.where(assessment.by_step > _ROUNDING * scenario.size, assessment.by_step, 0.0)
+    return Outcome(path, assessment, supply, float(surplus.sum()), missed)
 
 
 def demand_of(scenario: Scenario) -> Floats:

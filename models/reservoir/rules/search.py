@@ -15,11 +15,11 @@ from models.reservoir.goal import SHORTAGE
 from models.reservoir.monthly import month_ends
 from models.reservoir.rules.description import Rule, RuleSettings, zone_place
 from models.reservoir.rules.duties import demand_ranks
-from models.reservoir.rules.evidence import Outcome
 from models.reservoir.rules.problem import RuleProblem
 from models.reservoir.rules.simulation import batch_of
 from models.reservoir.rules.site import Site
 from models.reservoir.scenario import Scenario
+from models.reservoir.simulation import Trajectory, assess
 
 _MOST_EVALUATIONS = 60_000
 _FEWEST_EVALUATIONS = 4_000
@@ -44,7 +44,7 @@ def problem_for(
     site: Site,
     scenario: Scenario,
     settings: RuleSettings,
-    foresight: Outcome | None = None,
+    foresight: Trajectory | None = None,
     *,
     free_guide: bool = False,
 ) -> RuleProblem:
@@ -56,14 +56,14 @@ def problem_for(
         zone_limits=long and scenario.goal.kind != SHORTAGE,
         free_guide=free_guide,
         focus=settings.current if settings.focus_on_current else None,
-        unavoidable=foresight.assessment.shortfalls if foresight else None,
+        unavoidable=assess(scenario, foresight).shortfalls if foresight else None,
     )
 
 
 def derive(
     site: Site,
     settings: RuleSettings,
-    foresight: Outcome | None,
+    foresight: Trajectory | None,
     method_settings: Mapping[str, Value] | None,
     watch: Watch,
 ) -> Found:
@@ -78,7 +78,7 @@ def derive(
     first = problems[0]
     starts = None
     if foresight:
-        guide = _usual_storages(foresight.path.storage[0], horizon, first.encoding.ceiling)
+        guide = _usual_storages(foresight.storage[0], horizon, first.encoding.ceiling)
         starts = first.encode(Rule(guide_m3=guide))[None]
     runs = []
     for index, (problem, budget) in enumerate(zip(problems, budgets, strict=True)):

@@ -27,7 +27,8 @@ from models.reservoir.simulation import Trajectory, simulate
 CURVES = 1 + MOST_TRIGGERS
 ZONES = 2 + MOST_TRIGGERS
 SUPPLY, LEAST, MOST = range(3)
-BLOCK = 16
+# Fewer, and the compiler unrolls the loops over a block instead of vectorising them.
+BLOCK = 64
 
 # What a block keeps of the present step, after its STORAGE, OUTFLOW and RELEASE.
 _LOSS, _WATER, _SUPPLIED, _LANES = range(3, 7)
@@ -48,7 +49,7 @@ class Batch(NamedTuple):
 
 
 def blank_batch(count: int) -> Batch:
-    """Rules with no triggers, full supply and no limits of their own; their guides are to be set."""
+    """Rules with no triggers, full supply and no limits of their own, and as yet no guides."""
     zones = np.empty((count, ZONES, 3))
     zones[:] = 1.0, 0.0, np.inf
     return Batch(np.full((count, CURVES, 12), _NEVER), zones)
@@ -158,18 +159,12 @@ def _follow(
             for what in range(3):
                 zones[zone, what, k] = all_zones[k, zone, what]
     now = np.zeros((_LANES, BLOCK))
-    for k in range(BLOCK):
+    for k in range(count):
         now[STORAGE, k] = lakes.start[lake]
     dead, capacity, survey = lakes.dead[lake], lakes.capacity[lake], lakes.survey
     inflows, outlets, depths = lakes.inflow[lake], lakes.outlet[lake], lakes.depth[lake]
-    (
-        months,
-        lengths,
-        all_rationed,
-        _,
-        first_row,
-        (_, whats, signs, limits, weights, others, cuts),
-    ) = duties
+    months, lengths, all_rationed, _, first_row, _ = duties
+    _, whats, signs, limits, weights, others, cuts = duties.limits
     evaporates = depths.any()
     for t in range(len(months)):
         month, seconds, inflow, outlet = months[t], lengths[t], inflows[t], outlets[t]
@@ -177,7 +172,7 @@ def _follow(
         if evaporates:
             for k in range(count):
                 now[_LOSS, k] = evaporation_from(survey, lake, now[STORAGE, k], depths[t])
-        for k in range(BLOCK):
+        for k in range(count):
             storage, guide = now[STORAGE, k], curves[0, month, k]
             above, first = storage > guide, storage < curves[1, month, k]
             second, third = storage < curves[2, month, k], storage < curves[3, month, k]
@@ -193,11 +188,11 @@ def _follow(
                     bound = limit + weights[row] * out[k, what, others[row]]
                     now[RELEASE, k] = _obeying(now[RELEASE, k], now[_WATER, k], what, sign, bound)
                 continue
-            for k in range(BLOCK):
+            for k in range(count):
                 supplied = min(limit, now[_SUPPLIED, k])
                 bound = supplied if cut else limit
                 now[RELEASE, k] = _obeying(now[RELEASE, k], now[_WATER, k], what, sign, bound)
-        for k in range(BLOCK):
+        for k in range(count):
             end, release, spill, _ = balance_step(
                 now[STORAGE, k], inflow, now[_LOSS, k], now[RELEASE, k], outlet, dead, capacity
             )
@@ -219,7 +214,7 @@ def _judge(
     shortfalls: Floats,
 ) -> None:
     steps = len(duties.month)
-    out = np.empty((BLOCK, 3, steps))
+    out = np.empty((min(BLOCK, len(values)), 3, steps))
     lake = len(lakes.start) - 1  # Not a literal 0, for which `_follow` would be compiled again.
     for first in range(0, len(values), BLOCK):
         last = min(first + BLOCK, len(values))

@@ -7,17 +7,18 @@ from models.horizon import Horizon
 from models.reservoir.goal import demands_of
 from models.reservoir.rows import AT_LEAST
 from models.reservoir.rules.duties import OUTFLOW, Duties, Limits, ceiling_of
-from models.reservoir.rules.simulation import BLOCK, SUPPLY, blank_batch, paths
+from models.reservoir.rules.simulation import SUPPLY, blank_batch, paths
 from models.reservoir.scenario import Scenario
 from models.units import DAY
 
 YEAR = 365.25 * DAY
 
 _ROUNDS = 5
+_TRIED = 16
 
 
-def yearly(volumes: Floats, scenario: Scenario) -> float:
-    return float(volumes.sum() / scenario.horizon.seconds.sum() * YEAR)
+def yearly(total: float, scenario: Scenario) -> float:
+    return float(total / scenario.horizon.seconds.sum() * YEAR)
 
 
 def firm_yield(scenario: Scenario, size: float = 1.0) -> float:
@@ -29,18 +30,18 @@ def firm_yield(scenario: Scenario, size: float = 1.0) -> float:
     lakes, horizon = scenario.lakes, scenario.horizon
     pattern = demands_of(scenario.system, horizon)[0]
     pattern = pattern if pattern.any() else horizon.seconds
-    pattern = pattern / yearly(pattern, scenario)
+    pattern = pattern / yearly(pattern.sum(), scenario)
     ceiling = lakes.dead[0] + size * (ceiling_of(scenario) - lakes.dead[0])
     resized = lakes._replace(
         capacity=lakes.dead + size * (lakes.capacity - lakes.dead),
         start=ceiling[[horizon.months[0] - 1]],
     )
     duties = _supplying(pattern, horizon)
-    batch = blank_batch(BLOCK)
+    batch = blank_batch(_TRIED)
     batch.curves[:, 0] = ceiling
-    low, high = 0.0, max(yearly(lakes.inflow[0], scenario), 0.0)
+    low, high = 0.0, max(yearly(lakes.inflow[0].sum(), scenario), 0.0)
     for _ in range(_ROUNDS):
-        tried = np.linspace(low, high, BLOCK + 1)
+        tried = np.linspace(low, high, _TRIED + 1)
         batch.zones[:, :, SUPPLY] = tried[1:, None]
         outflow = paths(batch, resized, duties)[:, OUTFLOW]
         failed = (outflow < tried[1:, None] * pattern - scenario.dust).any(axis=1)

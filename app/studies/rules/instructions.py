@@ -1,0 +1,73 @@
+"""The rule in plain sentences."""
+
+from collections.abc import Iterator
+
+from app.report import Table, column
+from models.reservoir.description import ReservoirSystem
+from models.reservoir.phrases import described
+from models.reservoir.requirements import Demand, EndStorage, LeastOutflow
+from models.reservoir.rules.description import Rule, Zone
+from models.units import Quantity
+from models.wording import amount, listed
+
+
+def instructions(rule: Rule, system: ReservoirSystem) -> Table:
+    """For a system of one reservoir."""
+    sentences = [*_procedure(system), *_zones(rule, system), *_requirements(system)]
+    return Table(
+        key="instructions",
+        title="The rule in words",
+        role="data",
+        columns=(column("text", "The rule", Quantity.TEXT, sentences),),
+    )
+
+
+def _procedure(system: ReservoirSystem) -> Iterator[str]:
+    lake, step = system.reservoirs[0], system.step.noun
+    reading = "level" if lake.surveyed() else "storage"
+    loss = "" if lake.evaporation_m is None else "the evaporation and "
+    yield f"At the start of each {step}, read the {reading} and find its zone for the month."
+    yield (
+        f"Aim to end the {step} on the guide curve: release the storage plus the expected inflow, "
+        f"less {loss}the guide curve's storage, but keep within the zone's least and most release."
+    )
+
+
+def _zones(rule: Rule, system: ReservoirSystem) -> Iterator[str]:
+    kinds = {type(need) for need in system.requirements}
+    served = "the demand" if Demand in kinds else "the least outflow"
+    edges = ["the guide curve", *map(str.lower, rule.curve_names[1:])]
+    places = [
+        "Above the guide curve",
+        "On or below the guide curve" + (", down to trigger 1" if rule.triggers else ""),
+        *(
+            f"{name}, below {edge}"
+            for name, edge in zip(rule.zone_names[2:], edges[1:], strict=True)
+        ),
+    ]
+    for index, (place, zone) in enumerate(zip(places, rule.zones, strict=True)):
+        deeds = ["draw the lake down to the curve"] if index == 0 else []
+        if kinds & {Demand, LeastOutflow}:
+            share = amount(zone.supply, Quantity.SHARE)
+            deeds.append(
+                f"supply {served} in full" if zone.supply == 1 else f"supply {share} of {served}"
+            )
+        yield f"{place}: {listed([*deeds, *_own_limits(zone)]) or 'let the lake fill'}."
+
+
+def _own_limits(zone: Zone) -> list[str]:
+    limits = [f"at least {amount(zone.least_m3s, Quantity.FLOW)}"] if zone.least_m3s else []
+    if zone.most_m3s is not None:
+        limits.append(f"at most {amount(zone.most_m3s, Quantity.FLOW)}")
+    return [f"release {listed(limits)}"] if limits else []
+
+
+def _requirements(system: ReservoirSystem) -> Iterator[str]:
+    obeyed = [need for need in system.requirements if not isinstance(need, EndStorage)]
+    if len(obeyed) > 1:
+        yield "These requirements come before the guide curve. Where two collide, the earlier wins."
+    elif obeyed:
+        yield "This requirement comes before the guide curve."
+    for rank, need in enumerate(obeyed, 1):
+        text = described(need)
+        yield f"({rank}) {need.name}: {text[0].lower()}{text[1:]}."

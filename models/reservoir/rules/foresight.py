@@ -1,0 +1,30 @@
+"""What could have been done with every inflow known in advance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.watch import Watch
+from models.reservoir.exact.solve import solve
+from models.reservoir.goal import SHORTAGE
+from models.reservoir.objectives import LeastShortage
+from models.reservoir.rules.duties import demand_ranks
+from models.reservoir.scenario import Scenario
+from models.reservoir.simulation import Trajectory
+
+
+def foresight(scenario: Scenario, watch: Watch) -> Trajectory | None:
+    """The best plan, with the last demand judged by its index as for a rule. None if stopped."""
+    last, start = max(demand_ranks(scenario), default=None), None
+    if last is not None:
+        spread = scenario.with_ranks(list(range(last))).with_objective(LeastShortage())
+        path = solve(spread, watch).path
+        if scenario.goal.kind == SHORTAGE and last == len(scenario.ranks) - 1:
+            return None if watch.stopped else path
+        # The index is strictly convex in the shortages, so fixing them cuts off no best plan.
+        rows, start = scenario.rows, path.release
+        served = np.minimum(rows.limit, path.state.ravel()[rows.column])
+        limit = np.where(rows.rank == last, served, rows.limit)
+        scenario = replace(scenario, rows=rows._replace(limit=limit))
+    path = solve(scenario, watch, start=start).path
+    return None if watch.stopped else path
