@@ -12,6 +12,9 @@ from dataclasses import dataclass
 
 from models.units import METRIC, DisplayUnits, Quantity
 
+# A number that needs as many places as this is shown with an exponent instead.
+MOST_DECIMALS = 12
+
 _AMOUNT = re.compile(rf"⟦(-?\d+(?:\.\d+)?(?:e[+-]\d+)?) ({'|'.join(Quantity)}) (\d)( bare)?⟧")
 
 
@@ -40,7 +43,8 @@ def counted(count: int, noun: str) -> str:
 def decimals_for(values: Iterable[float | None], digits: int = 4) -> int:
     """The decimal places that give the largest of `values` at least `digits` figures."""
     largest = max((abs(v) for v in values if v is not None and math.isfinite(v)), default=0.0)
-    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), 12) if largest else 0
+    needed = digits - 1 - math.floor(math.log10(largest)) if largest else 0
+    return min(max(needed, 0), MOST_DECIMALS)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,8 @@ class Wording:
     def number(self, value: float, decimals: int) -> str:
         """A number that is already in display units."""
         marks = {ord("."): self.decimal_mark, ord(","): self.group_mark}
+        if decimals >= MOST_DECIMALS and 0 < abs(value) < 1e-7:
+            return f"{value:.2e}".translate(marks)
         return f"{value:z,.{decimals}f}".translate(marks)
 
     def amount(
@@ -63,9 +69,8 @@ class Wording:
         shown = value / unit.factor
         if quantity is Quantity.NUMBER and shown and not 1e-5 <= abs(shown) < 1e12:
             return f"{shown:.{max(digits - 1, 0)}e}".replace(".", self.decimal_mark)
-        text = self.number(
-            shown, 0 if quantity is Quantity.COUNT else decimals_for([shown], digits)
-        )
+        places = min(decimals_for([shown], digits), MOST_DECIMALS - 1)
+        text = self.number(shown, 0 if quantity is Quantity.COUNT else places)
         if self.decimal_mark in text:
             text = text.rstrip("0").removesuffix(self.decimal_mark)
         if bare or not unit.label:

@@ -44,3 +44,8 @@ def test_numbers_keep_their_meaning(value, shown):
 
 def test_lists_read_as_english():
     assert [listed(list("abc"[:n])) for n in range(4)] == ["", "a", "a and b", "a, b and c"]
+
+
+def test_a_tiny_number_in_a_column_has_an_exponent_but_a_tiny_volume_is_nothing():
+    assert Wording(decimal_mark=",").number(2.1e-20, 12) == "2,10e-20"
+    assert Wording().amount(1e-20, Quantity.VOLUME, bare=True) == "0"
