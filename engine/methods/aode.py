@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from engine.arrays import Floats
-from engine.methods.method import Method, Rate, Settings, Steps, Strategy
+from engine.methods.method import Method, Rate, Scale, Settings, Steps, Strategy
 from engine.methods.opposition import Jumping, mirrored
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 class AodeSettings(Settings):
+    F: Scale = 1.0
     CR: Rate = 0.9
     jumping: Jumping = 0.1
     least_F: float = Field(
@@ -34,7 +35,8 @@ def steps(search: "Search", settings: AodeSettings) -> Steps:
     population.select(opposites, (yield opposites))
     first = spread(population.points) or 1.0
     while True:
-        population.control(max(spread(population.points) / first, settings.least_F), settings.CR)
+        f = settings.F * spread(population.points) / first
+        population.control(max(f, settings.least_F), settings.CR)
         yield from population.generation(strategy)
         if search.rng.random() < settings.jumping:
             opposites = population.opposites()
