@@ -104,7 +104,7 @@ def _write_template(path: Path) -> None:
 
 
 def _choices(args: argparse.Namespace) -> Choices:
-    names = [field.name for field in fields(Choices) if field.name != "wanted"]
+    names = [field.name for field in fields(Choices) if field.default is None]
     return Choices(**{name: getattr(args, name) for name in names})
 
 

@@ -19,9 +19,11 @@ _CELL = re.compile(
     rf"|(?=[^\W\d])(?:{_MONTH})\.? \d\d?, \d{{4}}{_CLOCK}"
     rf"|\d+[-/.]\w+[-/.]\d+{_CLOCK}(?![^ \t])"
     r"|[^\W\d][^ \t]* ?[(\[][^)\]]{1,40}[)\]]"
+    r"|-?\d+\.\d+(?=-\d+\.\d)"
     r"|[^ \t]+",
     re.IGNORECASE,
 )
+_FLAGGED_CELL = re.compile(r"-?[\d.,]+ {1,2}[A-Za-z#+*$&@](?!\S)|\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _NUMERIC = re.compile(r"[-+.]?\d")
 
@@ -33,8 +35,9 @@ def split_aligned(lines: list[str]) -> list[Row]:
     rows: list[Row] = []
     is_data = []
     cells_so_far = 0
+    pattern = _FLAGGED_CELL if _has_loose_flags(lines) else _CELL
     for line in lines:
-        cells = _CELL.findall(line)
+        cells = pattern.findall(line)
         cells_so_far += len(cells)
         check_size(0, len(cells), cells_so_far)
         numeric = sum(1 for cell in cells[:8] if _NUMERIC.match(cell.lstrip('"')))
@@ -45,18 +48,32 @@ def split_aligned(lines: list[str]) -> list[Row]:
         return rows
     width = max(count for count, times in widths.items() if times * 5 >= max(widths.values()))
     full = [i for i, row in enumerate(rows) if is_data[i] and len(row) == width]
-    spans = _spans([lines[i].expandtabs() for i in full[:: len(full) // 500 + 1]], width)
+    spans = _spans([lines[i].expandtabs() for i in full[:: len(full) // 500 + 1]], width, pattern)
     for index, line in enumerate(lines):
         if not is_data[index]:
             rows[index] = _heading(line, width, spans)
         elif len(rows[index]) < width and spans:
-            rows[index] = _placed(_CELL, line, spans) or rows[index]
+            rows[index] = _placed(pattern, line, spans) or rows[index]
     return rows
 
 
-def _spans(lines: list[str], width: int) -> list[Span]:
+def _has_loose_flags(lines: list[str]) -> bool:
+    """Whether the lone letters and signs in a wide table belong to the numbers before them.
+
+    They may instead stand for missing values. The reading that gives rows of one length wins.
+    """
+    sample = [line[:2000].split() for line in lines[:: len(lines) // 200 + 1]]
+    wide = [cells for cells in sample if sum(bool(_NUMERIC.match(c)) for c in cells) >= 8]
+    apart = Counter(map(len, wide))
+    joined = Counter(len(_FLAGGED_CELL.findall(" ".join(cells))) for cells in wide)
+    if apart == joined or joined.most_common(1)[0][0] < 13:
+        return False
+    return max(joined.values()) >= max(apart.values())
+
+
+def _spans(lines: list[str], width: int, pattern: re.Pattern[str]) -> list[Span]:
     """Where each column stands, if the full rows line up."""
-    found = [[match.span() for match in _CELL.finditer(line)] for line in lines]
+    found = [[match.span() for match in pattern.finditer(line)] for line in lines]
     edges = np.array([spans for spans in found if len(spans) == width])
     if not edges.size:
         return []

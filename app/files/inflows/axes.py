@@ -8,12 +8,14 @@ import numpy as np
 from app.files.inflows import words
 from app.files.inflows.choices import Inquiry, Question
 from app.files.inflows.date_parts import axis_from_parts, clock_beside
-from app.files.inflows.dates import Axis, dated_column, serial_column
-from app.files.inflows.grid import Sheet
+from app.files.inflows.dates import Axis, dated_column
+from app.files.inflows.day_numbers import fractional_years, packed_column, serial_column
+from app.files.inflows.grid import Sheet, shown
 from app.files.inflows.headings import heading_over
 from app.files.inflows.moments import MONTH
 from app.files.inflows.numbers import any_number
 from app.files.inflows.stamps import stamp
+from engine.errors import InputError
 
 _MOST_AXES = 200
 
@@ -21,6 +23,8 @@ _MOST_AXES = 200
 def find_axes(sheet: Sheet, inquiry: Inquiry) -> list[Axis]:
     """Left to right. There are several where each gauge has its own column of dates."""
     axes = list(_written_axes(sheet, inquiry))
+    if not axes and (fractions := fractional_years(sheet, inquiry)):
+        return [fractions]
     if not any(axis.year is not None and axis.day is not None for axis in axes):
         trial = Inquiry(inquiry.choices, inquiry.guesses)
         parts = axis_from_parts(sheet, trial)
@@ -32,7 +36,21 @@ def find_axes(sheet: Sheet, inquiry: Inquiry) -> list[Axis]:
     if not axes:
         return []
     best = max(map(_detail, axes))
-    return [clock_beside(sheet, axis) for axis in axes if _detail(axis) == best]
+    return [clock_beside(sheet, _local(sheet, a, inquiry)) for a in axes if _detail(a) == best]
+
+
+def _local(sheet: Sheet, axis: Axis, inquiry: Inquiry) -> Axis:
+    """Of days that are given in UTC and again in local time, the local ones."""
+    beside = axis.columns[-1] + 1
+    if axis.rhythm.step < 86_400 or not axis.seconds.all() or not _date_count(sheet, beside):
+        return axis
+    try:
+        other = dated_column(sheet, beside, Inquiry(inquiry.choices))
+    except InputError:
+        return axis
+    if other.seconds.any() or not np.array_equal(other.rows, axis.rows):
+        return axis
+    return other if np.all(np.abs(other.times - axis.times) <= np.timedelta64(14, "h")) else axis
 
 
 def _detail(axis: Axis) -> tuple[bool, bool]:
@@ -90,7 +108,8 @@ def _holds_values(sheet: Sheet, axis: Axis, before: int) -> bool:
 
 def _serial_axes(sheet: Sheet, inquiry: Inquiry) -> Iterator[Axis]:
     for column in range(sheet.width):
-        numbers = {row: any_number(sheet.cell(row, column)) for row in sheet.sample}
+        sampled = zip(sheet.sample, sheet.column(column, sheet.sample), strict=True)
+        numbers = {row: any_number(shown(cell).replace("-", "", 1)) for row, cell in sampled}
         rows = [row for row, number in numbers.items() if number is not None]
         if len(rows) < 2:
             continue
@@ -102,8 +121,10 @@ def _serial_axes(sheet: Sheet, inquiry: Inquiry) -> Iterator[Axis]:
         if values.min() >= 1800 and values.max() <= 2200 and len(rows) < 150:
             continue  # Years.
         trial = Inquiry(inquiry.choices)
-        axis = serial_column(sheet, column, trial, least=1000 if named else 7000)
+        axis = packed_column(sheet, column, trial)
+        axis = axis or serial_column(sheet, column, trial, least=1000 if named else 7000)
         if axis and (named or axis.rhythm.step in (3600, 86_400, 7 * 86_400, MONTH)):
             inquiry.guesses |= trial.guesses
-            inquiry.note(trial.notes[0])
+            for note in trial.notes:
+                inquiry.note(note)
             yield axis

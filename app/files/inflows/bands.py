@@ -1,16 +1,18 @@
-"""Runs of headings that spread a series across columns: months, days or years."""
+"""Runs of headings that spread a series across columns: years, months, days or hours."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 from app.files.inflows.grid import Row, shown
-from app.files.inflows.stamps import stamp
-from app.files.inflows.words import MONTH_NAMES, month_named, words_of
+from app.files.inflows.stamps import clock, stamp
+from app.files.inflows.words import HOUR, MONTH_NAMES, month_named, says, words_of
 from app.files.inflows.years import year_label
 
 _INITIALS = ("jfmamjjasond", "efmamjjasond", "gfmamglasond")
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _NUMBERED = re.compile(r"(\D{0,30})(\d\d?)(\D{0,30})")
 
 
@@ -36,7 +38,7 @@ def month_bands(row: Row) -> list[Band]:
     bands = [
         Band(*zip(*run, strict=True), _without_month(shown(row[run[0][0]])), named=True)
         for cells in groups.values()
-        for run in _month_runs(cells)
+        for run in (*_month_runs(cells), *_month_runs(cells[::-1]))
         if len(run) >= 4
     ]
     return bands or _unnamed_months(row)
@@ -58,13 +60,14 @@ def _month_runs(cells: list[tuple[int, int]]) -> list[list[tuple[int, int]]]:
 
 
 def _unnamed_months(row: Row) -> list[Band]:
-    """Twelve headings that are numbers, initials, or dates formatted to show only the month."""
+    """Twelve headings that are numerals, initials, or dates formatted to show only the month."""
     if len(row) < 13 or len(row) > 60 or any(year_label(cell) for cell in row[:3]):
         return []
     dated = [(column, cell.month) for column, cell in enumerate(row) if isinstance(cell, date)]
+    roman = [(column, _ROMAN.index(cell) + 1) for column, cell in enumerate(row) if cell in _ROMAN]
     bands = [
         Band(*zip(*cells, strict=True), rest)
-        for rest, cells in (*_numbered(row).items(), ("", dated))
+        for rest, cells in (*_numbered(row).items(), ("", dated), ("", roman))
         if len(cells) == 12 and len(_month_runs(cells)) == 1 and cells[0][1] in range(1, 13)
     ]
     letters = [(c, cell.lower()) for c, cell in enumerate(row) if isinstance(cell, str)]
@@ -91,6 +94,19 @@ def day_bands(row: Row) -> list[Band]:
         for rest, cells in _numbered(row).items()
         if [number for _, number in cells] == list(range(1, 32))
     ]
+
+
+def hour_band(row: Row) -> Band | None:
+    """Headings that are times of day, or numbered hours. The numbers are seconds since midnight."""
+    timed = [
+        (c, seconds) for c, cell in enumerate(row[:400]) if (seconds := clock(cell)) is not None
+    ]
+    for rest, cells in _numbered(row).items():
+        if says(HOUR, rest) or rest.lower() == "h":
+            timed = timed or [(column, 3600 * hour) for column, hour in cells]
+    if len(timed) < 24 or any(a[1] >= b[1] for a, b in pairwise(timed)):
+        return None
+    return Band(*zip(*timed, strict=True))
 
 
 def year_band(row: Row) -> Band | None:

@@ -1,4 +1,4 @@
-"""The series that a table offers, what the file says about each, and which one is meant."""
+"""The series that a table offers, and what the file says about each."""
 
 import re
 from collections import Counter
@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from app.files.inflows import words
-from app.files.inflows.choices import Inquiry, Wanted
-from app.files.inflows.grid import Cell, letters, quoted, shown
-from app.files.inflows.numbers import any_number
+from app.files.inflows.choices import Wanted
+from app.files.inflows.grid import Cell, letters, shown
+from app.files.inflows.numbers import any_number, whole_number
 from app.files.inflows.stacks import Layer, layers
 from app.files.inflows.stated_units import has_other_unit, is_unit_alone, units_in
 from app.files.inflows.tables import Field, Table, holds_numbers
 from app.files.inflows.words import Topic
 from engine.arrays import Ints
 from engine.errors import InputError
+from models.horizon import Dates
 from models.units import Quantity
 
 _RANKS: dict[Wanted, dict[Topic | None, int]] = {
@@ -34,6 +35,11 @@ class Candidate:
     @cached_property
     def rows(self) -> Ints:
         return self.field.rows[self.layer.positions]
+
+    @cached_property
+    def times(self) -> Dates:
+        """In the order of `cells`."""
+        return self.field.times[self.layer.positions].T.ravel()
 
     @property
     def heading(self) -> str | None:
@@ -55,7 +61,10 @@ class Candidate:
     def descriptions(self) -> list[str]:
         """All that the file says of this series in particular, the most particular first."""
         headings, prose = self.field.headings, self.table.prose
-        texts = []
+        if "m2" in map(str.lower, self.table.header.over(max(self.field.columns[0] - 1, 0))):
+            headings = tuple(text for text in headings if text.lower() != "m3")  # The third member.
+        in_cells = self.table.sheet.cell_units
+        texts = [in_cells[column] for column in self.field.columns[:1] if column in in_cells]
         for key, value in self.layer.marks:
             texts += [value, *_legend(prose, key.heading, value)]
         texts += [*headings, *(line for text in headings[:1] for line in _legend(prose, "", text))]
@@ -92,11 +101,13 @@ class Candidate:
     def is_label(self) -> bool:
         """A code, a flag, a part of the date or a count of rows, though it may be a number."""
         name = next(iter(self.field.headings), "")
+        if words.says(words.LABEL, name):
+            # 'Flow (cfs) flag' is a label, and 'Flow at gauge number 5 (cfs)' is not.
+            last_word = words.words_of(name).rpartition(" ")[2]
+            return not units_in(name) or words.says(words.LABEL, last_word)
         if any(map(units_in, self.field.headings)):
             return False
         parts = (words.YEAR, words.MONTH, words.DAY, words.WEEK, words.HOUR, words.DATE)
-        if words.says(words.LABEL, name):
-            return True
         if self.topic or words.says(words.VALUE, name) or words.says(words.MEAN, name):
             return False
         if len(self.field.columns) > 1:
@@ -111,6 +122,28 @@ class Candidate:
         counts = {number - row for number, row in zip(numbers, spread, strict=True) if number}
         return len(set(cells)) == 1 or len(counts) == 1
 
+    @cached_property
+    def is_coded(self) -> bool:
+        """One value throughout, or a few whole numbers, under a heading that names no quantity."""
+        name = self.heading or ""
+        if len(self.field.columns) > 1 or len(self.rows) < 24 or words.topic_of(name):
+            return False
+        cells = set(self.table.sheet.column(self.field.columns[0], self.rows.tolist())) - {""}
+        few = len(cells) <= min(12, len(self.rows) / 8) and None not in map(whole_number, cells)
+        return (few or len(cells) == 1) and not units_in(name)
+
+    @cached_property
+    def is_extreme(self) -> bool:
+        return self._is_called(words.EXTREME)
+
+    @cached_property
+    def is_mean(self) -> bool:
+        return self._is_called(words.MEAN)
+
+    def _is_called(self, pattern: re.Pattern[str]) -> bool:
+        own = self.descriptions[: len(self.marks) + 2]
+        return any(words.says(pattern, re.sub(r"(?i)\d ?-?min|/min", " ", text)) for text in own)
+
     def rank(self, wanted: Wanted) -> int:
         """How likely this is the series that is wanted; 0 if it is plainly something else."""
         rank = _RANKS[wanted].get(self.topic, 0)
@@ -120,10 +153,7 @@ class Candidate:
         if self.topic is None and units:
             rate = units[0] is not None and units[0].quantity is Quantity.FLOW
             rank += 10 if rate == (wanted != "storage") else 5
-        own = self.descriptions[: len(self.marks) + 2]
-        if any(words.says(words.EXTREME, text) for text in own):
-            return rank - 25
-        return rank + 2 * any(words.says(words.MEAN, text) for text in own)
+        return rank - 25 if self.is_extreme else rank + 2 * self.is_mean
 
     def answers_to(self, name: str) -> int:
         """How well a name that the operator typed fits: 0 for not at all."""
@@ -193,41 +223,12 @@ def candidates_in(table: Table) -> dict[str, Candidate]:
 def _label(candidate: Candidate, detail: int) -> str:
     field = candidate.field
     place = candidate.table.sheet.column_name(field.columns[0])
-    unnamed = [place] if len(field.columns) == 1 else [] if candidate.marks else ["The table"]
+    unnamed = (
+        [place[0].upper() + place[1:]]
+        if len(field.columns) == 1
+        else []
+        if candidate.marks
+        else ["The table"]
+    )
     parts = [*(field.headings[: min(detail, 2)] or unnamed), *candidate.marks]
-    return ", ".join([*parts, place.lower()] if detail == 3 else parts)
-
-
-def choose(offered: dict[str, Candidate], inquiry: Inquiry) -> Candidate:
-    wanted, name = inquiry.choices.wanted, inquiry.choices.column
-    usable = {label: c for label, c in offered.items() if not c.is_empty}
-    options = {label: label for label in usable}
-    pool = offered if name is None else named(offered, name)
-    if not pool:
-        raise inquiry.ask("column", options, f"There is no column {quoted(name or '')}")
-    ranks = {label: candidate.rank(wanted) for label, candidate in pool.items()}
-    filled = {label: rank for label, rank in ranks.items() if label in usable}
-    best = max(filled.values(), default=-1)
-    for label in pool:
-        blank = label not in usable and ranks[label] > best + 2 and not any(pool[label].cells())
-        if blank or not filled:
-            raise inquiry.ask("column", options, f"The column {quoted(label)} holds no numbers")
-    likeliest = [label for label, rank in filled.items() if rank == best]
-    if best <= 0 and name is None and (len(usable) > 1 or usable[likeliest[0]].descriptions):
-        raise inquiry.ask("column", options, f"No column looks like {wanted}")
-    if len(likeliest) > 1:
-        options = {label: label for label in (*likeliest, *usable)}
-        raise inquiry.ask("column", options, f"Several columns could be the {wanted}")
-    inquiry.offer("column", options, likeliest[0])
-    if name is None and len(usable) > 1:
-        inquiry.note(f"Of {len(usable):,} columns, {quoted(likeliest[0])} is read as the {wanted}.")
-    return usable[likeliest[0]]
-
-
-def named(offered: dict[str, Candidate], name: str) -> dict[str, Candidate]:
-    name = " ".join(name.split())
-    if name in offered:
-        return {name: offered[name]}
-    fits = {label: candidate.answers_to(name) for label, candidate in offered.items()}
-    best = max(fits.values(), default=0)
-    return {label: offered[label] for label, fit in fits.items() if fit == best > 0}
+    return ", ".join([*parts, place] if detail == 3 else parts)

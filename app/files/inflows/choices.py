@@ -18,12 +18,17 @@ DUPLICATES = {
     "mean": "Take the mean",
     "gap": "Treat as a gap",
 }
+# For a sheet or a column: all those that hold one record between them.
+JOINED = "*"
 CODES = {"gaps": "Mark a gap", "values": "Are real values"}
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Each None leaves the matter to the reader. Values are spelt as on the command line."""
+    """Each None leaves the matter to the reader. Values are spelt as on the command line.
+
+    `wanted` and `members` say what the caller is after: a quantity, and one series or an ensemble.
+    """
 
     sheet: str | None = None
     column: str | None = None
@@ -37,6 +42,7 @@ class Choices:
     duplicates: str | None = None
     codes: str | None = None
     wanted: Wanted = "inflow"
+    members: bool = False
 
 
 class Question(InputError):
@@ -85,6 +91,10 @@ class Inquiry:
     def ask(self, choice: str, options: Mapping[str, str], doubt: str) -> Question:
         self.guesses[choice] = Guess(None, options)
         return Question(doubt, choice, options)
+
+    def fork(self) -> "Inquiry":
+        """For one of several series: it shares the guesses, and has notes of its own."""
+        return Inquiry(self.choices, self.guesses, list(self.notes))
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

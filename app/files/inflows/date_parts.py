@@ -24,8 +24,10 @@ from app.files.inflows.years import (
     year_label,
 )
 from engine.arrays import Ints
+from models.horizon import MONTHS
 
 BLANK, UNREADABLE = -1, -2
+_MONTH_LENGTHS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,8 @@ def filled_down(codes: Ints) -> Ints:
 
 def axis_from_parts(sheet: Sheet, inquiry: Inquiry) -> Axis | None:
     for years in year_columns(sheet, range(sheet.width))[:2]:
+        if weekly := _weeks(sheet, years, inquiry):
+            return weekly
         for month, day, named in _arrangements(sheet, years):
             trial = Inquiry(inquiry.choices, inquiry.guesses if named else {})
             axis = _assembled(sheet, years, month, day, trial)
@@ -170,11 +174,42 @@ def _assembled(
         times = moments(year, 1) + (days[rows] - 1) * DAY
         real = np.flatnonzero(times.astype("datetime64[Y]").astype(np.int64) + 1970 == year)
         return Axis.at(rows, columns, times).only(real)
+    if day is not None and (shift := _month_shift(months[rows], days[rows])):
+        months = (months + shift - 1) % 12 + 1
+        inquiry.note(f"By their lengths, the months are numbered from {MONTHS[shift]}.")
     first = _first_month(years, year, months[rows], inquiry)
     year = calendar_years(year, months[rows], first, inquiry, starts=years.starts)
     axis = Axis(rows, columns, year, months[rows], None if day is None else days[rows], 0 * rows)
     real = np.flatnonzero(~np.isnat(axis.times))
     return axis.only(real) if len(real) else None
+
+
+def _month_shift(months: Ints, days: Ints) -> int:
+    """How far the months' numbers lag the calendar, if month 1 is the first of a water year."""
+    longest = np.zeros(13, np.int64)
+    np.maximum.at(longest, months, days)
+    lengths = np.maximum(longest[1:], 29)
+    return next((n for n in range(12) if np.array_equal(np.roll(lengths, n), _MONTH_LENGTHS)), 0)
+
+
+def _weeks(sheet: Sheet, years: YearColumn, inquiry: Inquiry) -> Axis | None:
+    column = _headed(sheet, int(np.flatnonzero(years.labels >= 0)[:3][-1]), words.WEEK, [])
+    if column is None or words.says(words.WATER_YEAR, years.heading):
+        return None
+    labels, weeks = filled_down(years.labels), part_column(sheet, column, 53)
+    rows = np.flatnonzero((labels >= 0) & (weeks > 0))
+    if len(rows) < 2 or np.mean(np.diff(weeks[rows]) == 0) > 0.5:
+        return None
+    starts = moments(years.years(labels[rows], inquiry), 1)
+    if weeks.max() == 53:
+        fourth = starts.astype("datetime64[D]") + 3
+        starts = np.busday_offset(fourth, 0, "backward", "Mon").astype(starts.dtype)
+        inquiry.note("Weeks start on Mondays, and week 1 is the one that holds 4 January.")
+    else:
+        inquiry.note("Weeks are counted from 1 January, and week 52 runs to the year's end.")
+    return Axis.at(
+        rows, tuple(sorted((years.column, column))), starts + (weeks[rows] - 1) * 7 * DAY
+    )
 
 
 def _first_month(years: YearColumn, labels: Ints, months: Ints, inquiry: Inquiry) -> int:

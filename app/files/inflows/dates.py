@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from app.files.inflows.choices import DATE_ORDERS, EPOCHS, Inquiry
+from app.files.inflows.choices import DATE_ORDERS, Inquiry
 from app.files.inflows.grid import Sheet, quoted
 from app.files.inflows.moments import DAY, Rhythm, moments, rhythm, written
 from app.files.inflows.numbers import any_number
@@ -204,21 +204,3 @@ def _belongs(times: Dates, run: Ints, core: Ints, step: int) -> bool:
         return True
     pair = times[[run[-1], core[0]] if run[0] < core[0] else [core[-1], run[0]]]
     return rhythm(pair).step == step and not np.isin(times[run], times[core]).any()
-
-
-def serial_column(sheet: Sheet, column: int, inquiry: Inquiry, least: int) -> Axis | None:
-    """A spreadsheet's day numbers, if the column holds a steady run of them from `least` up."""
-    numbers = np.array([any_number(cell) for cell in sheet.column(column)], np.float64)
-    rows = np.flatnonzero((numbers >= 1) & (numbers < 110_000))
-    if len(rows) < 2 or np.median(numbers[rows]) < least:
-        return None
-    seconds = np.round(numbers[rows] * 1440).astype(np.int64) * 60
-    epoch = inquiry.settle("epoch", EPOCHS, "1904" if sheet.counts_from_1904 else "1900")
-    if epoch == "1904":
-        times = np.datetime64("1904-01-01", "s") + seconds
-    else:
-        # Excel counts a 29 February 1900 that never was.
-        times = np.datetime64("1899-12-30", "s") + seconds + DAY * (numbers[rows] < 60)
-    axis = Axis.at(rows, (column,), times)
-    inquiry.note(f"The dates are a spreadsheet's day numbers, counted from {epoch}.")
-    return axis if axis.rhythm.is_steady else None

@@ -1,7 +1,7 @@
 """A sheet as rows of cells, whatever it was read from, and the limits on its size."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from functools import cached_property
 from itertools import zip_longest
@@ -52,13 +52,17 @@ def quoted(cell: Cell) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Rows may differ in length. Text is trimmed, and an empty cell is the empty string."""
+    """Rows may differ in length. Text is trimmed, and an empty cell is the empty string.
+
+    `cell_units` has, by column, the unit that was written beside each number and taken off.
+    """
 
     rows: list[Row]
     name: str | None = None
     separator: str | None = None
     counts_from_1904: bool = False
     turned: bool = False
+    cell_units: dict[int, str] = field(default_factory=dict)
 
     @cached_property
     def width(self) -> int:
@@ -91,7 +95,7 @@ class Sheet:
         return f"cell {letters(column)}{row + 1}"
 
     def column_name(self, column: int) -> str:
-        return f"Row {column + 1}" if self.turned else f"Column {letters(column)}"
+        return f"row {column + 1}" if self.turned else f"column {letters(column)}"
 
     def turn(self) -> "Sheet":
         """With rows for columns."""

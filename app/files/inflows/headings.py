@@ -59,7 +59,8 @@ def header_above(sheet: Sheet, first_row: int, values: Collection[int]) -> Heade
             continue
         if filled and all(_DECORATION.fullmatch(shown(cells[index])) for index in filled):
             continue
-        if not any(index in values for index in filled) or len(rows) == _MOST_ROWS:
+        title = filled == [0] and sheet.width > 1
+        if title or not any(index in values for index in filled) or len(rows) == _MOST_ROWS:
             if rows or first_row - row > 2 or len(filled) > 1:
                 break
             continue

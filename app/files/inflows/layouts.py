@@ -6,16 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from app.files.inflows.axes import find_axes
-from app.files.inflows.bands import Band, day_bands, year_band
+from app.files.inflows.cell_units import without_cell_units
 from app.files.inflows.choices import Inquiry
+from app.files.inflows.crosstabs import days_across, days_of_years, hours_across, years_across
 from app.files.inflows.dates import Axis
 from app.files.inflows.grid import MOST_CELLS, Sheet, quoted
 from app.files.inflows.headings import Header, header_above
-from app.files.inflows.moments import MONTH, moments
+from app.files.inflows.moments import moments
 from app.files.inflows.months_across import months_across, unlabelled_months
-from app.files.inflows.numbers import any_number
+from app.files.inflows.numbers import any_number, whole_number
 from app.files.inflows.tables import Field, Table, holds_numbers
-from app.files.inflows.years import MONTH_OPTIONS, calendar_years, supply_years
+from app.files.inflows.years import MONTH_OPTIONS, supply_years, titled_years
 from engine.errors import InputError
 from models.horizon import MONTHS
 
@@ -23,10 +24,11 @@ _LONGEST_TURNED = 2000
 
 
 def find_table(sheet: Sheet, inquiry: Inquiry) -> Table:
+    sheet = without_cell_units(sheet)
     ways = [sheet]
     if len(sheet.rows) <= _LONGEST_TURNED and len(sheet.rows) * sheet.width <= MOST_CELLS:
         ways.append(sheet.turn())
-    attempts = [(months_across, sheet), (unlabelled_months, sheet)]
+    attempts = [(months_across, sheet), (unlabelled_months, sheet), (days_of_years, sheet)]
     attempts += [(find, way) for find in (_dates_down, _twelve_values) for way in ways]
     for find, way in attempts:
         if way.rows and (table := find(way, inquiry)):
@@ -53,15 +55,20 @@ def _dates_down(sheet: Sheet, inquiry: Inquiry) -> Table | None:
         if sheet.turned or len(rows) < 3:
             return None
         raise InputError(
-            f"The dates in {sheet.column_name(axis.columns[0]).lower()} have no numbers beside "
+            f"The dates in {sheet.column_name(axis.columns[0])} have no numbers beside "
             "them: add the flows, as plain numbers."
         )
     _refuse_split_numbers(sheet, header, axis)
-    if table := _years_across(sheet, axis, header, inquiry) or _days_across(sheet, axis, header):
+    table = years_across(sheet, axis, header, len(numeric), inquiry)
+    if table := table or hours_across(sheet, axis, header):
         return table
     if axis.year is None:
         leap = axis.day is not None and bool(np.any((axis.month == 2) & (axis.day == 29)))
-        axes = [replace(axis, year=supply_years(axis.month, inquiry, leap=leap))]
+        year = titled_years(sheet, axis.rows, axis.month, inquiry)
+        year = supply_years(axis.month, inquiry, leap=leap) if year is None else year
+        axes = [replace(axis, year=year)]
+    if table := days_across(sheet, axes[0], header):
+        return table
     dates_lead = numeric[-1] > axes[-1].columns[0]
     fields = []
     for column in others:
@@ -80,58 +87,23 @@ def _refuse_split_numbers(sheet: Sheet, header: Header, axis: Axis) -> None:
         return
     rows = [sheet.rows[row] for row in axis.rows.tolist()]
     width = max((len(sheet.rows[row]) for row in header.rows), default=min(map(len, rows)))
+    if len({len(cells) for cells in rows}) == 1 and not any(any(cells[width:]) for cells in rows):
+        return  # Each row ends with a comma.
+    headed = (i for row in header.rows for i, cell in enumerate(sheet.rows[row], 1) if cell)
+    edge = max(headed, default=width)
     for index, cells in enumerate(rows):
-        if len(cells) > width and any(
+        if len(cells) <= width or (not cells[edge] and any(cells[edge:])):
+            continue  # Remarks may stand apart, to the right of the table.
+        if any(
             str(left).lstrip("-").isdecimal() and str(right)[:1].isdecimal()
-            for left, right in pairwise(cells)
+            for column, (left, right) in enumerate(pairwise(cells))
+            if column not in axis.columns
         ):
             raise InputError(
                 f"Row {axis.rows[index] + 1} has more cells than the table has columns, so a "
                 f"comma may have split a number in {quoted(','.join(map(str, cells)))}: "
                 "save the file with semicolons, or as .xlsx."
             )
-
-
-def _band_headings(header: Header, row: int, band: Band) -> tuple[str, ...]:
-    others = Header(header.sheet, tuple(other for other in header.rows if other != row))
-    return tuple(filter(None, (band.rest, *others.over(band.columns[0]))))
-
-
-def _years_across(sheet: Sheet, axis: Axis, header: Header, inquiry: Inquiry) -> Table | None:
-    if axis.year is not None:
-        return None
-    for row in header.rows:
-        band = year_band(sheet.rows[row])
-        if band is None or set(band.columns) & set(axis.columns):
-            continue
-        first = int(axis.month[0]) if axis.month[-1] < axis.month[0] else 1
-        month = axis.month[:, None]
-        year = calendar_years(np.array(band.numbers), month, first, inquiry, starts=band.named)
-        times = moments(year, month, 1 if axis.day is None else axis.day[:, None])
-        headings = _band_headings(header, row, band)
-        field = Field(axis.rows, band.columns, times, headings, axis.columns)
-        layout = f"{'Months' if axis.day is None else 'Days'} down, years across"
-        return Table(sheet, layout, header, [field], by_month=axis.day is None)
-    return None
-
-
-def _days_across(sheet: Sheet, axis: Axis, header: Header) -> Table | None:
-    if axis.rhythm.step < MONTH and axis.day is not None:
-        return None
-    fields = []
-    year = axis.year
-    for row in header.rows:
-        for band in day_bands(sheet.rows[row]):
-            if year is None:
-                return None
-            times = moments(year[:, None], axis.month[:, None], np.array(band.numbers))
-            short = axis.rows[np.isnat(times[:, -1])].tolist()
-            last = [any_number(cell) for cell in sheet.column(band.columns[-1], short)]
-            # Thirty-one members of an ensemble would have a value on 31 June too.
-            if len({value for value in last if value and value > 0}) <= max(len(last) / 2, 1):
-                headings = _band_headings(header, row, band)
-                fields.append(Field(axis.rows, band.columns, times, headings, axis.columns))
-    return Table(sheet, "Months down, days across", header, fields) if fields else None
 
 
 def _twelve_values(sheet: Sheet, inquiry: Inquiry) -> Table | None:
@@ -142,7 +114,9 @@ def _twelve_values(sheet: Sheet, inquiry: Inquiry) -> Table | None:
     if len(rows) != 12 or rows[-1] - rows[0] != 11:
         return None
     filled = [c for c in range(sheet.width) if any(cell != "" for cell in sheet.column(c, rows))]
-    if len(filled) > 1:
+    if [whole_number(cell) for cell in sheet.column(filled[0], rows)] == list(range(1, 13)):
+        filled = filled[1:]
+    if len(filled) != 1:
         return None
     first = int(inquiry.settle("first_month", MONTH_OPTIONS, "1"))
     inquiry.note(f"The twelve values have no dates, and are read from {MONTHS[first - 1]}.")

@@ -86,6 +86,7 @@ def _field(
         labels, starts = _title_years(sheet, top[rows], months, inquiry)
     else:
         return None
+    _refuse_short_rows(sheet, rows if day is not None else rows[:-1], band.columns)
     first = int(months[0]) if months[-1] < months[0] else 1
     year = calendar_years(labels[:, None], months, first, inquiry, starts=starts)
     over = _header(sheet, head, int(rows[0]), band.columns).over(band.columns[0])
@@ -93,6 +94,16 @@ def _field(
     headings = tuple(text for text in (band.rest, *over) if text and text != month)
     dates = tuple(sorted({*(y.column for y in found), *([] if day is None else [day])}))
     return Field(rows, band.columns, moments(year, months, days[rows, None]), headings, dates)
+
+
+def _refuse_short_rows(sheet: Sheet, rows: Ints, columns: tuple[int, ...]) -> None:
+    """Where only spaces part the cells and nothing lines up, a blank month leaves no trace."""
+    for row in rows.tolist() if sheet.separator == " " else ():
+        if min(columns) < len(sheet.rows[row]) <= max(columns):
+            raise InputError(
+                f"Row {row + 1} has fewer values than there are months, and does not show which "
+                "are missing: write NA for each missing month."
+            )
 
 
 def _repeats(labels: Ints) -> bool:
@@ -140,7 +151,7 @@ def _title_years(sheet: Sheet, tops: Ints, months: Ints, inquiry: Inquiry) -> tu
     years = []
     for earlier, top in zip([-1, *blocks], blocks, strict=False):
         titles = range(top, max(top - 12, earlier + 28 if earlier >= 0 else -1), -1)
-        years.append(years_named(sheet, titles))
+        years.append(years_named([*map(sheet.line, titles), *[sheet.name or ""] * (earlier < 0)]))
     if len(blocks) == 1 and (years[0] is None or inquiry.choices.first_year):
         return np.full(len(tops), supply_years(months, inquiry)[0]), True
     if None in years:
@@ -170,6 +181,7 @@ def unlabelled_months(sheet: Sheet, inquiry: Inquiry) -> Table | None:
             continue
         if last > columns[-1] and not (last == first + 12 and _sums_up(sheet, rows, first)):
             continue
+        _refuse_short_rows(sheet, rows[:-1], columns)
         start = int(inquiry.settle("first_month", MONTH_OPTIONS, "1"))
         inquiry.note(f"The twelve columns have no headings, and are read from {MONTHS[start - 1]}.")
         months = (np.arange(12) + start - 1) % 12 + 1

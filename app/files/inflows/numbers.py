@@ -26,7 +26,9 @@ _PLAIN = {
     ",": str.maketrans({",": ".", ".": None, " ": None, "'": None}),
 }
 # Agencies mark estimates as 12.3E, e12.3 or 12.3*. K and M are left out: they may be multipliers.
-_FLAGGED = re.compile(r"[eE*~] ?([-\d][\d.,]*)|([-\d][\d., ]*?) ?(?:[*#+?!^]{1,3}|[A-FPRa-fpr])")
+_FLAGGED = re.compile(
+    r"[eE*~] ?([-\d][\d.,]*)|([-\d][\d., ]*?) {0,2}(?:[*#+?!^$&@]{1,3}|[A-FP-Sa-fp-r])"
+)
 
 
 def parse_number(text: str, decimal_mark: str = ".") -> float | None:

@@ -38,7 +38,10 @@ _ZONE = r" ?\(?(?:z|[a-z]{1,3}[tcz])? ?(?:[+-]\d\d?(?::?\d\d)?)?\)?"
 _CLOCK_ALONE = re.compile(_CLOCK + _ZONE)
 _CLOCK_LAST = re.compile(rf"(.+?\d)(?:[t ,_:/-]+|\. ){_CLOCK}{_ZONE}")
 _CLOCK_FIRST = re.compile(rf"{_CLOCK}[ _](.+)")
-_CLOCK_BARE = re.compile(r"(\d{8}|\d+[-/.]\w+[-/.]\d+)[ t/_,]+(\d\d)(?:\.?(\d\d))?(?:\.?(\d\d))?z?")
+_CLOCK_BARE = re.compile(
+    r"(\d{8}|\d+[-/.]\w+[-/.]\d+|\d\d? ?[a-z]{3} ?\d{4})[ t/_,]+(\d\d)(?:\.?(\d\d))?(?:\.?(\d\d))?z?"
+)
+_INTERVAL_MARK = re.compile(r"[-–/]| (?:to|bis|au|al?) ")
 _ISO = re.compile(r"([12]\d{3})([-/])(\d\d)\2(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?", re.ASCII)
 _COMPACT = re.compile(r"((?:1[6-9]|2[01])\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)?(\d\d)?)?)?")
 _FILLER_WORDS = (
@@ -55,7 +58,7 @@ def stamp(cell: Cell) -> Stamp | None:
         if iso := _ISO.fullmatch(cell):
             seconds = _seconds(iso[5], iso[6], iso[7]) if iso[5] else 0
             return "Ynn", int(iso[1]), int(iso[3]), int(iso[4]), seconds
-        return _written(cell) if 3 <= len(cell) <= 60 else None
+        return _written(cell) or _interval_start(cell) if 3 <= len(cell) <= 60 else None
     if isinstance(cell, date):
         seconds = clock(cell.time()) or 0 if isinstance(cell, datetime) else 0
         return "date", cell.year, cell.month, cell.day, seconds
@@ -79,6 +82,16 @@ def _seconds(
     if half:
         hours = hours % 12 + (12 if half == "p" else 0)
     return hours * 3600 + int(minute or 0) * 60 + int(second or 0)
+
+
+def _interval_start(cell: str) -> Stamp | None:
+    """Of two whole dates that are written alike, as in '01.01.2003 - 31.01.2003'."""
+    for mark in _INTERVAL_MARK.finditer(cell) if len(cell) > 16 else ():
+        if abs(mark.start() + mark.end() - len(cell)) <= 2:
+            start, end = (_written(s.strip()) for s in (cell[: mark.start()], cell[mark.end() :]))
+            if start and end and start[0] == end[0] and len(start[0]) == 3:
+                return start
+    return None
 
 
 def _written(cell: str) -> Stamp | None:

@@ -69,13 +69,14 @@ def _size(table: dict[str, float], text: str) -> float:
 
 _NAMES = sorted([*_VOLUMES, *_RATES], key=lambda pattern: "days" not in pattern)
 _UNIT = re.compile(
-    rf"(?<![^\W_])(?:(?P<scale>{_either(_SCALES)})\.?(?: of| de| di)?[ x*-]*)?"
+    rf"(?<![^\W_])(?:(?:x ?)?(?P<scale>{_either(_SCALES)})\.?(?: of| de| di)?[ x*-]*)?"
     rf"(?P<name>{'|'.join(_NAMES)})"
-    rf"(?:(?: ?/ ?| per | par | por | pro | al |[ .·*](?=\w+ ?\^?-1)| (?=(?:s|sec|d|day)\b))"
+    rf"(?:(?: ?/ ?| per | par | por | pro | al |[ .·*](?=\w+ ?\^?-1)| (?=(?:s|sec|d|day|hr?)\b))"
     rf"(?P<time>{_either(_TIMES)})(?: ?\^?-1)?)?(?![^\W_])"
 )
 _LOOSE_SCALE = re.compile(
     r"\b(?:thousands?|millions?|hundreds?|1[,.]?000'?s)\b|[x×*] ?10+\b|\b10\^\d|'000|\b000s"
+    r"|/ ?10+\b|[(\[] ?0[.,]0*1 |[万亿千]"
 )
 _PER_AREA = re.compile(r" ?(?:/|per |\.)? ?(?:km2|km-2|ha\b|mi2|sq)")
 _OTHER_UNIT = re.compile(
@@ -95,9 +96,17 @@ class Stated:
 
 def _plain(text: str) -> str:
     text = re.sub("10([³⁶⁹])", r"10^\1", text[:500].replace("Â", ""))
-    text = fold(text).replace("_", " ").replace("−", "-").replace("×", "x")
     # A cube sign that did not survive its encoding.
-    text = re.sub(r"\bm(?:[?\ufffd]+|l|i)(?=/s)(?<!ml)", "m3", text)
+    text = re.sub(r"(?i)(?<=m)(?:\?|[^\0-\x7f²]){1,2}(?=/[sdh])", "3", text)
+    text = (
+        fold(re.sub("(?<=UNIT)(?=[a-z])|(?<=[a-z]{4})(?=[A-Z])", " ", text))
+        .replace("_", " ")
+        .replace("−", "-")
+        .replace("×", "x")
+    )
+    text = re.sub(
+        r"([^\s(\[]+) ?x ?(1[,.]?000|10\^[36])(?![\d,.])(?= ?(?:[)\]]|$))", r"\2 \1", text
+    )
     return re.sub(r"(?<=[mt]) ?(?:\^|\*\*) ?3", "3", text)
 
 
@@ -135,7 +144,7 @@ def _stated(match: re.Match[str], around: str) -> Stated:
 def _known(quantity: Quantity, factor: float, written: str) -> Unit | None:
     """Of two names for one size, such as ML and thousand m³, the one that the file uses."""
     same = [unit for unit in units_of(quantity) if math.isclose(unit.factor, factor)]
-    litres = bool(re.match(r"[mg]l|megal|gigal|lit", written))
+    litres = bool(re.match(r"[mg]?l|megal|gigal", written))
     return min(same, key=lambda unit: ("L" in unit.name) != litres, default=None)
 
 

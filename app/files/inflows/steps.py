@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from app.files.inflows.choices import DUPLICATES, Inquiry
-from app.files.inflows.moments import DAY, MONTH, commonest, rhythm, written
+from app.files.inflows.moments import DAY, MONTH, NO_DATE, commonest, rhythm, written
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from models.horizon import Dates, Horizon, Step
@@ -57,6 +57,23 @@ def step_name(step: int) -> str:
     return f"{step // 60}-minute" if step % HOUR else f"{step // HOUR}-hourly"
 
 
+def without_strays(times: Dates, step: int, inquiry: Inquiry) -> Dates:
+    """A mistyped year shows as one date far from the two around it, which follow on."""
+    seconds = times.astype(np.int64)
+    between = np.abs(seconds[2:] - seconds[:-2]) <= 2.2 * step
+    strays = np.flatnonzero(between & (np.abs(np.diff(seconds)[1:]) > 300 * DAY)) + 1
+    if not 0 < len(strays) <= max(len(times) / 100, 1):
+        return times
+    more = f", as are {len(strays) - 1:,} more" if len(strays) > 1 else ""
+    inquiry.note(
+        f"The date {written(times[strays[0]])} comes after {written(times[strays[0] - 1])}, so it "
+        f"is taken for a slip and left out{more}."
+    )
+    times = times.copy()
+    times[strays] = NO_DATE
+    return times
+
+
 def timeline(times: Dates, values: Floats, step: int, unit: Unit, inquiry: Inquiry) -> Timeline:
     dated = ~np.isnat(times)
     times, values = _aligned(times[dated], step), values[dated]
@@ -69,6 +86,11 @@ def timeline(times: Dates, values: Floats, step: int, unit: Unit, inquiry: Inqui
     first, last = (times[~np.isnan(values)][i].astype("datetime64[D]").item() for i in (0, -1))
     if (last - first).days >= MOST_STEPS:
         raise InputError(f"The dates run from {first.year} to {last.year}: mend the stray one.")
+    apart = np.diff(times[~np.isnan(values)]).astype(np.int64)
+    if step <= DAY and np.sum(np.abs(apart - MONTH) <= 2 * DAY) >= max(
+        12, np.sum(apart > step) / 2
+    ):
+        inquiry.note("Part of the record has one value a month, which counts for its own day only.")
     amounts = values * unit.factor
     rate = unit.quantity is Quantity.FLOW
     start: date = times[0].astype("datetime64[D]").item()
@@ -85,8 +107,6 @@ def timeline(times: Dates, values: Floats, step: int, unit: Unit, inquiry: Inqui
     else:
         own = Step.DAILY
         volumes, missing = _whole_days(times, amounts, repeats, step, rate, inquiry)
-    if step > DAY and step != MONTH:
-        inquiry.note("Each date is taken as the first day of its step.")
     kept = np.flatnonzero(~np.isnan(volumes))
     if not len(kept):
         raise InputError("No day has all its readings: give whole days, or daily values.")
@@ -108,8 +128,8 @@ def _aligned(times: Dates, step: int) -> Dates:
         if np.any(clock == DAY - 1):  # Hours that run to 24:00 are stamped at their end.
             return times + (clock == DAY - 1) - step
         return ((seconds + 30) // 60 * 60).astype("datetime64[s]")
-    if np.array_equal(np.unique(clock), [0, 23 * HOUR]):  # Midnight in summer time, given in UTC.
-        times = times + HOUR
+    if (np.unique(clock) / HOUR).tolist() in ([0, 23], [22, 23], [21, 22]):
+        times = times + 3 * HOUR  # Local midnight in winter and summer, given in UTC.
     return times.astype("datetime64[M]" if step == MONTH else "datetime64[D]").astype(times.dtype)
 
 
@@ -199,7 +219,9 @@ def _durations(times: Dates, seconds: Ints, step: int, inquiry: Inquiry) -> tupl
     if step > DAY:
         end = times[-1] + step
         month_end = (times[-1].astype("datetime64[M]") + 1).astype(times.dtype)
-        if step != WEEK and abs((month_end - end).astype(np.int64)) <= 2 * DAY:
+        if (step != WEEK or np.any(to_next % WEEK)) and abs(
+            (month_end - end).astype(np.int64)
+        ) <= 2 * DAY:
             to_next[-1] = (month_end - times[-1]).astype(np.int64)
         return np.where(to_next <= 1.5 * step, to_next, step), none
     starts = np.flatnonzero(np.diff(to_next, prepend=-1))

@@ -51,7 +51,11 @@ class Table:
         sheet, body = self.sheet, self.body
         above = range(max(body.start - 500, 0), body.start)
         below = range(body.stop, min(body.stop + 50, len(sheet.rows)))
-        lines = [sheet.line(row) for row in (*above, *below) if row not in self.header.rows]
+        # A row of statistics may have a unit of its own.
+        notes = [r for r in below if sum(any_number(c) is not None for c in sheet.rows[r][:20]) < 4]
+        lines = [sheet.line(row) for row in (*above, *notes) if row not in self.header.rows]
+        if len(self.fields) == 1 < len(self.fields[0].columns):
+            lines += map(sheet.line, self.header.rows)
         dates = self.fields[0].date_columns
         for column in (*dates, *self.side_columns):
             if column in dates or not holds_numbers(sheet, column, self.fields[0].rows):

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from app.files.inflows import words
 from app.files.inflows.aligned import split_aligned
 from app.files.inflows.grid import LONGEST_LINE, Row, Sheet, check_size
 from app.files.inflows.markup import is_markup, split_markup
@@ -67,10 +68,26 @@ def split_text(text: str) -> Sheet:
         # A spreadsheet that did not know the separator has saved each line as one cell.
         lines, sample = ([line.strip('"') for line in part] for part in (lines, sample))
     separator = max(_SEPARATORS, key=lambda sign: _fitness(sample, sign))
+    if _lacks_first_heading(lines[:3], separator):
+        lines[0] = f'""{separator}{lines[0]}'
     if separator == " ":
         return Sheet(split_aligned(lines), separator=" ")
     check_size(0, max(line.count(separator) for line in lines), text.count(separator) + len(lines))
     return Sheet(_split(lines, separator), separator=separator)
+
+
+def _lacks_first_heading(lines: list[str], separator: str) -> bool:
+    """Statistics programs name each row, by a count or a date, and leave that column unheaded."""
+    rows = [_read_alone(line.strip(), separator) for line in lines]
+    if len(rows) < 3 or not len(rows[0]) + 1 == len(rows[1]) == len(rows[2]) > 2:
+        return False
+    if any(any_number(cell) is not None for cell in rows[0]) or not rows[1][-1]:
+        return False
+    if (rows[1][0], rows[2][0]) == ("1", "2") and stamp(rows[1][1]):
+        return True
+    first = str(rows[0][0])
+    dates_named = stamp(rows[1][0]) and words.says(words.DATE, first)
+    return all(line.startswith('"') for line in lines) and not dates_named
 
 
 def split_block(text: str) -> list[list[str]]:
@@ -86,10 +103,10 @@ def _fitness(sample: list[str], separator: str) -> tuple[int, int]:
     widths: Counter[int] = Counter()
     for row in rows:
         cells = [str(cell) for cell in row[:40] if cell]
-        words = [cell for cell in cells if any_number(cell) is None and stamp(cell) is None]
-        if len(words) < len(cells):
+        texts = [cell for cell in cells if any_number(cell) is None and stamp(cell) is None]
+        if len(texts) < len(cells):
             # A cut in the wrong place leaves the true separator inside a cell.
-            clean += 1 if any(re.search(r"[\t;|]|\d[, ]+-?\d", word) for word in words) else 2
+            clean += 1 if any(re.search(r"[\t;|]|\d[, ]+-?\d", text) for text in texts) else 2
             widths[len(row)] += 1
     width, alike = widths.most_common(1)[0] if widths else (1, 0)
     if separator in "\t;|" and width > 1:

@@ -17,12 +17,25 @@ from models.wording import listed
 _SURE_CODE = re.compile(r"-(?:9{3,}[89]?(?:\.9+)?|99\.9+|8{4,}|7{4,})")
 _LIKELY_CODES = (-1, -9, -9.9, -9.99, -88, -99, -100, -777, -888, -901, -902, -998, -1000, -32768)
 _HIGH_CODE = re.compile(r"9{3,}(?:\.9+)?|8{5,}")
+_DECLARED_CODE = re.compile(r"(?<![\w.,-])(?:-\d+|9{3,})(?:[.,]\d+)?(?![\w-])")
 _NO_NUMBER = 1e19
 _US_UNITS = ("cfs", "kcfs", "af", "TAF", "MAF", "af/d", "TAF/d", "cfs-day", "MGD", "MG", "gpm")
 
 
-def read_values(candidate: Candidate, unit: Unit, inquiry: Inquiry) -> Floats:
+def read_values(parts: list[Candidate], unit: Unit, inquiry: Inquiry) -> Floats:
     """In the file's unit and the order of `Candidate.cells`, with NaN for a gap."""
+    values = np.concatenate([_numbers(part, unit, inquiry) for part in parts])
+    return _without_codes(values, _declared_codes(parts[0].table.prose), inquiry)
+
+
+def _declared_codes(prose: list[str]) -> list[float]:
+    """From such as 'Missing value: -5'. Small positive numbers there are more likely counts."""
+    lines = (line for line in prose if words.says(words.MISSING, line))
+    texts = (text for line in lines for text in _DECLARED_CODE.findall(line))
+    return [code for text in texts if (code := any_number(text))]
+
+
+def _numbers(candidate: Candidate, unit: Unit, inquiry: Inquiry) -> Floats:
     cells = candidate.cells()
     spellings = Spellings.of(cells)
     known = spellings.values(_decimal_mark(candidate, cells, spellings, unit, inquiry))
@@ -34,7 +47,7 @@ def read_values(candidate: Candidate, unit: Unit, inquiry: Inquiry) -> Floats:
     if flagged := [text for text in known if not text.isdecimal() and unflagged(text) != text]:
         inquiry.note(f"Marks beside numbers, as in {quoted(flagged[0])}, are ignored.")
     values[np.abs(values) > _NO_NUMBER] = np.nan
-    return _without_codes(values, inquiry)
+    return values
 
 
 def _decimal_mark(
@@ -72,7 +85,7 @@ def _usual_mark(candidate: Candidate, spellings: Spellings, unit: Unit) -> str |
     sign = "." if "." in next(iter(spellings.either)) else ","
     if any(sign not in text for text in spellings.either):
         return None
-    if unit.name in _US_UNITS and sign == ",":
+    if unit.name in _US_UNITS and (sign == "," or candidate.table.sheet.separator == "\t"):
         return "."
     if sign == "." and candidate.table.sheet.separator in (",", " "):
         return "."
@@ -80,6 +93,8 @@ def _usual_mark(candidate: Candidate, spellings: Spellings, unit: Unit) -> str |
     whole = [abs(value) for value in spellings.plain.values() if value > 0]
     if len(whole) >= 3 and min(small) < 2 and np.median(whole) > 20 * np.median(small):
         return "," if sign == "." else "."  # 987 runs on into 1,023.
+    if not whole and sum(value < 2 for value in small) >= 10:
+        return sign  # As thousands, these would often come near 1,000 and never fall below.
     if unit.name == "m3/s" and not whole and (len(small) >= 60 or max(small) >= 100):
         return sign  # As thousands, these would be the flows of the Amazon.
     return None
@@ -91,7 +106,7 @@ def _place(candidate: Candidate, index: int) -> str:
 
 
 def _note_words(candidate: Candidate, cells: list[Cell], values: Floats, inquiry: Inquiry) -> None:
-    dated = ~np.isnat(candidate.field.times[candidate.layer.positions].T.ravel())
+    dated = ~np.isnat(candidate.times)
     unread = [i for i in np.flatnonzero(np.isnan(values) & dated).tolist() if cells[i] != ""]
     if not unread:
         return
@@ -109,7 +124,7 @@ def _note_words(candidate: Candidate, cells: list[Cell], values: Floats, inquiry
     )
 
 
-def _without_codes(values: Floats, inquiry: Inquiry) -> Floats:
+def _without_codes(values: Floats, declared: list[float], inquiry: Inquiry) -> Floats:
     """-999 is always a code. -1, -99 and 9999 are codes only where they stand apart."""
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     negative = distinct[distinct < 0]
@@ -122,11 +137,12 @@ def _without_codes(values: Floats, inquiry: Inquiry) -> Floats:
             codes.append(value)
     if len(distinct) > 2 and _HIGH_CODE.fullmatch(f"{distinct[-1]:.12g}"):
         codes += [distinct[-1]] if distinct[-1] > 3 * distinct[-2] else []
+    codes = sorted({*codes, *np.intersect1d(distinct, declared).tolist()})
     if not codes or inquiry.settle("codes", CODES, "gaps") != "gaps":
         return values
     coded = np.isin(values, codes)
     inquiry.note(
-        f"{listed([f'{code:.12g}' for code in sorted(codes)])} "
+        f"{listed([f'{code:.12g}' for code in codes])} "
         f"{'marks' if len(codes) == 1 else 'mark'} a gap, in {coded.sum():,} of the cells."
     )
     return np.where(coded, np.nan, values)

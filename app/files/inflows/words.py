@@ -74,17 +74,19 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 YEAR = _any_of(
-    "year yr yyyy yy wy *year jahr *jahr annee an ano anio anno any jaar ar aar rok vuosi год"
+    "year yr yyyy yy wy *year jahr *jahr annee an ano anio anno any jaar ar aar rok vuosi год 年"
 )
-MONTH = _any_of("month mon mo mm mnth mth monat mois mes mese maand maned manad miesiac месяц")
-DAY = _any_of("day dd dy doy jday yday julian tag jour dia giorno dag dzien den день")
+MONTH = _any_of(
+    "month mon mo mm mnth mth monat mois mes mese maand maned manad miesiac mesic месяц 月"
+)
+DAY = _any_of("day dd dy doy jday yday julian tag jour dia giorno dag dzien den день 日")
 WEEK = _any_of("week wk woche kw semaine semana settimana uke vecka")
 HOUR = _any_of("hour hr hh he time stunde uhrzeit zeit heure hora ora uur tid tijd")
 MINUTE = _any_of("minute* minuto minuut min mi mn mm")
 DATE = _any_of("date* *datum fecha data dato day time* zeit* serial period* month tag jour дата")
 START = _any_of("start* begin* from debut inicio inizio von")
-ENDING = _any_of("ending ended end")
-UNIT = _any_of("unit units uom *einheit unite unidad* unidade* unita eenheid enhet jednostka")
+ENDING = _any_of("ending ended end bis fin")
+UNIT = _any_of("unit cunit units uom *einheit unite unidad* unidade* unita eenheid enhet jednostka")
 IDENTITY = _any_of(
     "param* parametre parametro variable sensor* station* site* gauge estacion estacao* stazione"
     " messstelle* indroea element grandeur* id"
@@ -93,18 +95,19 @@ MEAN = _any_of(
     "mean average avg ave *mittel* moyen* media medio med gemiddeld* middel* medel* mq qmj qmm"
 )
 EXTREME = _any_of(
-    "max* min minim* peak highest lowest *maximum *minimum hq nq qmax qmin qix* qin* hochst*"
+    "max* min minim* peak highest lowest *maximum *minimum hq nq qmax qmin qix* qinm qinn* hochst*"
     " cumul* accumul* acumul* std stdev sd deviation percentile median normal anomaly"
 )
 SUMMARY = _any_of("total* sum summe* somme suma soma annual* count gesamt*")
-VALUE = _any_of("value values val va wert* messwert valeur* valor* valore waarde verdi result*")
+VALUE = _any_of("value values val va wert* messwert valeur* valor* valore *waarde verdi result*")
 LABEL = _any_of(
     "flag* *status statut quality qualit* qualif* calidad kvalitet code codigo cd sym symbol*"
     " id number nummer *nummer index indroea latitude longitude lat lon count grade approval"
     " method* metodo* continuite interpolation completeness korrigert kontrollert param"
-    " parameter remark* comment*"
+    " parameter remark* comment* qual qa qc qcode"
 )
 KIND = _any_of("param* variable sensor* type tipo element grandeur* series zeitreihe item measure*")
+MISSING = _any_of("missing nodata no_data fill_value gap* fehl* lucke* manquant* lacune* faltan*")
 WATER_YEAR = _any_of("wy water* hydro* hidr* idro* abfluss*")
 
 
@@ -119,32 +122,40 @@ class Topic(Enum):
 _TOPICS = {
     Topic.INFLOW: _any_of(
         "*inflow* *zufluss* zulauf apport* entrant* entrada* aportacion* aporte* afluen* affluss*"
-        " afflusso tilsig tillrinning instroom doplyw pritok приток*"
+        " qin tilsig* tillrinning instroom doplyw* pritok приток* tulovirtaama *流入* *入库* ingreso*"
     ),
     Topic.RELEASE: _any_of(
         "*outflow* release* spill* abgabe* ausfluss sortant* lacher* salida* desembalse* defluen*"
-        " rilasc* withdrawal* abstraction* diversion*"
+        " rilasc* withdrawal* abstraction* diversion* qout q_out flow_out *放流* *出库*"
     ),
     Topic.FLOW: _any_of(
         "*flow flows discharge* runoff q qobs qmj qmm mq *abfluss* *durchfluss* debit* caudal*"
-        " cabal vazao vazoes portat* deflusso afvoer debiet vannforing vattenforing vandforing"
-        " virtaama przeplyw prutok расход*"
+        " cabal vazao portat* deflusso afvoer debiet vannforing vattenforing vandforing"
+        " virtaama przeplyw* prutok* prietok* pretok* protok* расход* *流量* qmed* qmean qavg qsim"
+        " qnat qd qm qj gasto* descarga* escurrimiento* vazoes abfluesse"
     ),
     Topic.STORAGE: _any_of(
         "storage* stored content contents capacity *inhalt speicher* reserva almacen* embalsad*"
         " armazen* stock* remplissage invaso magasin*"
     ),
     Topic.OTHER: _any_of(
-        "level* stage stg height elev* ele depth evap* rain* precip* temp temperat* snow* demand*"
+        "level* stage stg height elev* ele depth evap* rain* precip* snow* demand*"
         " *wasserstand* pegelstand niederschlag* verdunstung niveau hauteur pluie nivel altura"
-        " cota* lluvia chuva* livello pioggia vannstand vattenstand waterstand salinity turbid*"
-        " conductiv* velocity energy area"
+        " cota* lluvia chuva* livello pioggia vannstand vattenstand waterstand"
+        " velocity energy area pet prcp tmax tmin swe уровень *水位*"
     ),
 }
 
 
+_PROPERTY = _any_of("temp *temperat* salinity turbid* conductiv* conductance concentration")
+_PLACE = re.compile(r"\b(?:snow|rain|level|stage)\w* (?:creek|river|brook|fork|lake|valley)\b")
+
+
 def topic_of(text: str) -> Topic | None:
-    words = words_of(text)
+    """'Inflow temperature' is no inflow, and 'Snow Creek' is no snow."""
+    words = _PLACE.sub("", words_of(text))
+    if _PROPERTY.search(words) and " and " not in words:
+        return Topic.OTHER
     return next((topic for topic, pattern in _TOPICS.items() if pattern.search(words)), None)
 
 

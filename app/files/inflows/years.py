@@ -14,6 +14,7 @@ from engine.arrays import Ints
 from models.horizon import MONTHS
 
 MONTH_OPTIONS = {str(number): name for number, name in enumerate(MONTHS, 1)}
+YEAR_OPTIONS = {str(year): str(year) for year in range(1800, 2201)}
 
 _YEAR = r"(?:1[5-9]|2[0-2])\d\d"
 _LABEL = re.compile(
@@ -74,13 +75,38 @@ def calendar_years(
     return labels - (label == "end") + (months < first_month)
 
 
-def years_named(sheet: Sheet, rows: Iterable[int]) -> tuple[int, bool] | None:
-    """As `year_label`, from the first of these title rows that names exactly one year."""
-    for row in rows:
-        found = {year_label(text) for text in _IN_TITLE.findall(sheet.line(row))} - {None}
+def years_named(lines: Iterable[str]) -> tuple[int, bool] | None:
+    """As `year_label`, from the first of these titles that names one year, or one water year."""
+    for line in lines:
+        found = sorted(filter(None, {year_label(text) for text in _IN_TITLE.findall(line)}))
         if len(found) == 1:
-            return found.pop()
+            return found[0]
+        if len(found) == 2 and found[0][0] + 1 == found[1][0]:
+            return found[0][0], True
     return None
+
+
+def titled_years(sheet: Sheet, rows: Ints, months: Ints, inquiry: Inquiry) -> Ints | None:
+    """For rows that are dated without a year: from the title over each block of them."""
+    again = (np.diff(rows) > 1) & (np.diff(months) != 0) & (months[1:] == months[0])
+    starts = [0, *(np.flatnonzero(again) + 1).tolist()]
+    titles = []
+    for start in starts:
+        above = range(rows[start] - 1, max(rows[start] - 12, rows[start - 1] if start else -1), -1)
+        titles.append(years_named([*map(sheet.line, above), *[sheet.name or ""] * (not start)]))
+    if not titles[0] or inquiry.choices.first_year or None in titles:
+        return None
+    years = []
+    for block, title in zip(np.split(months, starts[1:]), filter(None, titles), strict=True):
+        turns = np.cumsum(np.diff(block, prepend=block[0]) <= -6)
+        if turns[-1] > 1:
+            return None
+        first = int(block[0]) if turns[-1] else 1
+        years.append(calendar_years(title[0] + 0 * block, block, first, inquiry, starts=title[1]))
+    if len(starts) == 1:
+        inquiry.offer("first_year", YEAR_OPTIONS, str(years[0][0]))
+    inquiry.note("The dates have no year, so it is taken from the title.")
+    return np.concatenate(years)
 
 
 def supply_years(months: Ints, inquiry: Inquiry, *, leap: bool = False) -> Ints:
@@ -89,7 +115,6 @@ def supply_years(months: Ints, inquiry: Inquiry, *, leap: bool = False) -> Ints:
     february = int(later[np.argmax(months == 2)])
     today = date.today().year
     usual = next(y for y in range(today, today + 9) if calendar.isleap(y + february) == leap)
-    options = {str(year): str(year) for year in range(1800, 2201)}
-    first = int(inquiry.settle("first_year", options, str(usual)))
+    first = int(inquiry.settle("first_year", YEAR_OPTIONS, str(usual)))
     inquiry.note(f"The dates have no year, so they are taken to start in {first}.")
     return first + later
