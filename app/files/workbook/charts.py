@@ -112,6 +112,8 @@ def dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
             large = largest / wording.units.of(column.quantity).factor >= 100
             _set_format(axis, "#,##0" if large else "General")
             axis.scaling.logBase = 10 if logarithmic else None
+            if column.quantity is Quantity.SHARE and largest == 1:
+                axis.scaling.max = 100
     if x.numeric:
         native.x_axis.title = _title(
             book.shown(wording.heading(x.heading, x.quantity)), 1000, False
@@ -120,7 +122,8 @@ def dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
         every = math.ceil(table.length / _MOST_LABELS)
         native.x_axis.tickLblSkip = native.x_axis.tickMarkSkip = max(every, 1)
         if x.quantity is Quantity.DATE:
-            _set_format(native.x_axis, DATE_FORMATS[table.dates])
+            decades = table.dates == "month" and every >= 12
+            _set_format(native.x_axis, DATE_FORMATS["year" if decades else table.dates])
 
 
 def _raised_floor(book: Book, chart: Chart, placed: Placed) -> float | None:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from app.files.project import Project
 from app.gui.document import Document
-from app.gui.widgets.basics import button, clear, column, row, tip
+from app.gui.widgets.basics import button, clear, column, label, row
 from app.gui.widgets.fields import Bound, CheckField, ChoiceField, Field, Form, NumberField
 from engine.errors import InputError, Place
 from engine.methods.method import Method, Setting
@@ -15,20 +16,20 @@ from models.units import Quantity
 METHOD_CHOICES = {name: method.title for name, method in METHODS.items()}
 
 
-def search_fields(document: Document, section: Place) -> Form:
+def search_fields(document: Document, section: Place, noun: str = "Plans") -> Form:
     """The budget and the seed, for settings that have `evaluations` and `seed`."""
     form = Form()
     budget = NumberField(
         document,
         (*section, "evaluations"),
-        "Plans to try",
+        f"{noun} to try",
         Quantity.COUNT,
         optional=True,
         placeholder="Automatic",
     )
-    form.add(budget, "More takes longer, and may find a better plan.")
+    _add(form, budget, "More is slower, but surer.")
     seed = NumberField(document, (*section, "seed"), "Seed", Quantity.COUNT)
-    form.add(seed, "The same seed gives the same result.")
+    _add(form, seed, "Same seed, same result.")
     return form
 
 
@@ -43,6 +44,13 @@ class MethodSettings(Bound):
         self.setLayout(column(self._body, row(self._reset, None), None))
         self.refresh()
 
+    def beside(self, shared: Form) -> QHBoxLayout:
+        """With the settings that all methods share on its left."""
+        layout = row(spacing=24)
+        layout.addLayout(shared, 2)
+        layout.addWidget(self, 3)
+        return layout
+
     def show_method(self, name: str) -> None:
         method = METHODS.get(name)
         if method is not self.method:
@@ -51,9 +59,18 @@ class MethodSettings(Bound):
             clear(self._body)
             if method:
                 panel = QWidget()
-                panel.setLayout(Form(*(self._field(method, setting) for setting in method.fields)))
+                form = Form()
+                for setting in method.fields:
+                    _add(form, self._field(method, setting), setting.help)
+                panel.setLayout(form)
                 self._body.addWidget(panel)
             self.refresh()
+
+    def reveal(self, place: Place) -> bool:
+        if len(place) < 3 or place[0] != "method_settings":
+            return False
+        self.show_method(str(place[1]))
+        return any(field.reveal(place) for field in self.findChildren(Field))
 
     def refresh(self) -> None:
         name = self.method.name if self.method else ""
@@ -76,12 +93,17 @@ class MethodSettings(Bound):
             field = NumberField(document, place, setting.title, quantity)
         field.default = setting.default
         field.store = lambda project, value: _stored(project, method, setting, value)
-        field.setToolTip(tip(setting.help))
         field.refresh()
         return field
 
 
-def _stored(project: Any, method: Method, setting: Setting, value: Any) -> Any:
+def _add(form: Form, field: Field, hint: str) -> None:
+    """With the hint beside the field, as there is more width than height to spare."""
+    field.line.insertWidget(max(field.line.count() - 1, 1), label(hint, "hint"), 100)
+    form.add(field)
+
+
+def _stored(project: Project, method: Method, setting: Setting, value: Any) -> Project:
     own = {**project.method_settings.get(method.name, {}), setting.name: value}
     try:
         method.configured({setting.name: value})
