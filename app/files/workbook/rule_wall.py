@@ -37,24 +37,25 @@ from models.units import Quantity
 from models.wording import decimals_for
 
 _SPAN = 13
-_CHART_ROW, _CHART_POINTS = 4, 330
+_CHART_ROW = 3
+# The page's height at the scale that fits its width, and the least and most of it for the chart.
+_PAGE_POINTS, _CHART_POINTS = 800, (240, 400)
 _GREY = "BFBFBF"
 
 
 def add_wall_chart(book: Book, report: Report) -> None:
     sheet, rule = book.sheet("Wall chart", landscape=False, one_page=True), rule_in(report)
-    sheet.column_dimensions["A"].width = 26
+    sheet.column_dimensions["A"].width = 22
     for position in range(2, _SPAN + 1):
-        sheet.column_dimensions[get_column_letter(position)].width = 9.3
+        sheet.column_dimensions[get_column_letter(position)].width = 7.8
     book.paragraph(sheet, 1, report.title, Font("Calibri", sz=22, b=True, color=INK), span=_SPAN)
     warning = Font("Calibri", sz=11, b=True, color="9A4B00")
     headline = warning if report.headline.tone == "warning" else QUIET
     book.paragraph(sheet, 2, report.headline.text, headline, span=_SPAN)
-    sheet.row_dimensions[_CHART_ROW].height = _CHART_POINTS
-    sheet.add_chart(_zone_chart(book, report, rule), f"A{_CHART_ROW}")
     row = _CHART_ROW + 1
     months = [str(month) for month in report.table("zone_edges").column("month").values]
     for title, lines in _sections(report, rule):
+        sheet.row_dimensions[row].height = 7
         _write_header(book, sheet, row + 1, title, lines[0][1].quantity, months)
         decimals = _decimals(book, [values for _, values, _ in lines])
         for offset, line in enumerate(lines, 2):
@@ -63,6 +64,11 @@ def add_wall_chart(book: Book, report: Report) -> None:
     book.text(sheet, row + 1, 1, "The rule in words", SECTION)
     for offset, sentence in enumerate(report.table("instructions").column("text").values, 2):
         book.paragraph(sheet, row + offset, str(sentence), BODY, span=_SPAN)
+    used = sum(sheet.row_dimensions[index].height or 15 for index in range(1, sheet.max_row + 1))
+    chart, points = _zone_chart(book, report, rule), np.clip(_PAGE_POINTS - used, *_CHART_POINTS)
+    chart.width, chart.height = 21.6, points / 72 * 2.54
+    sheet.row_dimensions[_CHART_ROW].height = float(points)
+    sheet.add_chart(chart, f"A{_CHART_ROW}")
     sheet.print_area = f"A1:{get_column_letter(_SPAN)}{sheet.max_row}"
     sheet.print_options.horizontalCentered = True
 
@@ -100,7 +106,7 @@ def _write_header(
         cell = book.text(sheet, row, position, text, HEADER)
         cell.fill = HEADER_FILL
         cell.alignment = Alignment("right" if position > 1 else "left", "center", wrap_text=True)
-    sheet.row_dimensions[row].height = 33 if len(heading) > 26 else 20
+    sheet.row_dimensions[row].height = 33 if len(heading) > 22 else 20
 
 
 def _write_line(book: Book, sheet: Worksheet, row: int, line: _Line, decimals: int) -> None:
@@ -166,7 +172,6 @@ def _zone_chart(book: Book, report: Report, rule: Rule) -> Any:
     chart.y_axis.scaling.min, chart.y_axis.scaling.max = bottom - shift, top - shift
     chart.y_axis.majorUnit = tick
     chart.y_axis.number_format = number_format(max(-math.floor(math.log10(tick)), 0))
-    chart.width, chart.height = 26.4, _CHART_POINTS / 72 * 2.54
     return chart
 
 

@@ -131,12 +131,14 @@ def storage_chart(trial: Trial, droughts: list[slice]) -> tuple[Table, Chart]:
         for steps in droughts:
             marks[steps] = 1.0
         marks = np.fmax.reduceat(marks, firsts)
+        own = columns[1].array() * marks
         columns += [
-            column("drought", "Worst droughts", Quantity.VOLUME, 0 * marks),
-            column("drought_top", "Worst droughts", Quantity.VOLUME, lake.capacity_m3 * marks),
+            column("floor", "Worst droughts", Quantity.VOLUME, 0 * marks),
+            column("top", "Worst droughts", Quantity.VOLUME, lake.capacity_m3 * marks),
+            column("drought", "The rule in those droughts", Quantity.VOLUME, own),
         ]
-        band = Trace(column="drought", upper="drought_top", style="band", colour=_DROUGHT_COLOUR)
-        traces.insert(0, band)
+        traces.append(Trace(column="floor", upper="top", style="band", colour=_DROUGHT_COLOUR))
+        traces.append(Trace(column="drought", colour=_DROUGHT_COLOUR))
     monthly = thinned or trial.site.system.step is Step.MONTHLY
     table = Table(
         key="storages",

@@ -52,11 +52,10 @@ def rules(project: Project, watch: Watch) -> Report:
     watch.report(0.9, "Testing the rule")
     tried = {OPTIMISED: found.rule} | ({CURRENT: settings.current} if settings.current else {})
     report = _report(trial_of(site, scenarios, tried, bounds))
+    near = ", starting near your rule" if found.used_focus else ""
     facts = (
-        ("Method", method_fact(method.name, chosen)),
-        ("Seed", str(settings.seed)),
+        ("Method", f"{method_fact(method.name, chosen)}, seed {settings.seed}{near}"),
         ("Rules tried", f"{count(found.evaluations)} of at most {count(found.budget)}"),
-        ("Your rule guided the start", "yes" if found.used_focus else "no"),
     )
     figures = {
         "method": method.name,
@@ -132,6 +131,8 @@ def _report(trial: Trial) -> Report:
     droughts, firm = droughts_of(trial), yield_of(trial)
     storages, through_record = storage_chart(trial, droughts)
     durations, by_duration = duration_charts(trial)
+    source = trial.lake.inflows.origin.source if trial.lake.inflows else "None"
+    spans = [spelt_span(part.scenario.horizon) for part in trial.parts]
     dates = {}
     for name, period in (("calibration", periods.calibration), ("validation", periods.validation)):
         dates[f"{name}_first"] = period.first.isoformat() if period else None
@@ -160,9 +161,7 @@ def _report(trial: Trial) -> Report:
             "firm_yield_m3_a_year": firm.m3_a_year,
         },
         facts=(
-            *((part.title, spelt_span(part.scenario.horizon)) for part in trial.parts),
-            ("Steps", system.step.value),
+            ("Inflows", f"{source}, in {system.step.value} steps, from {' and '.join(spans)}"),
             ("Objective", system.objective.title),
-            ("Inflows", trial.lake.inflows.origin.source if trial.lake.inflows else "None"),
         ),
     )

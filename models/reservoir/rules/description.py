@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from engine.errors import Place
 from models.horizon import MONTHS
 from models.record import Amount, Fault, Month, Name, Record, Share
 from models.reservoir.description import Reservoir, ReservoirSystem
@@ -69,7 +70,7 @@ class Rule(Record):
         names = ("the capacity", "the guide curve", *map(str.lower, self.curve_names[1:]))
         curves = ((lake.capacity_m3,) * 12, *self.curves)
         for index in range(1, len(curves)):
-            place = ("guide_m3",) if index == 1 else ("triggers", index - 2, "storage_m3")
+            place = curve_place(index - 1)
             for month, (top, value) in enumerate(zip(*curves[index - 1 : index + 1], strict=True)):
                 # A value that was typed in other units may differ from the capacity by rounding.
                 if value > top * (1 + 1e-9):
@@ -88,7 +89,12 @@ class Rule(Record):
         return faults
 
 
-def zone_place(index: int) -> tuple[str | int, ...]:
+def curve_place(index: int) -> Place:
+    """Where a rule stores `curves[index]`."""
+    return ("triggers", index - 1, "storage_m3") if index else ("guide_m3",)
+
+
+def zone_place(index: int) -> Place:
     """Where a rule stores `zones[index]`."""
     return ("triggers", index - 2) if index >= 2 else (("above", "normal")[index],)
 

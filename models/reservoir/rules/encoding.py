@@ -11,7 +11,8 @@ from models.reservoir.rules.duties import ceiling_of, duties_of, floor_of
 from models.reservoir.rules.simulation import LEAST, MOST, SUPPLY, Batch, batch_of, blank_batch
 from models.reservoir.scenario import Scenario
 
-# As a share of the water under the guide curve: a lake that is all but full is not rationed.
+# As a share of the water under the curve above: a lake that is all but full is not rationed, and no
+# stage is skipped.
 _HIGHEST_TRIGGER = 0.95
 
 
@@ -73,6 +74,7 @@ class Encoding:
             elif curve == 1:
                 # A month opens on last month's guide at best, which must not mean rationing.
                 top = np.minimum(top, np.roll(top, 1, axis=1))
+            if curve:
                 top = np.minimum(top, self.dead + _HIGHEST_TRIGGER * (top - self.dead))
             top = one_peak(np.ascontiguousarray(wanted), top)
             batch.curves[:, curve] = top

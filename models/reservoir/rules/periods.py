@@ -18,11 +18,10 @@ FEWEST_YEARS = 9
 
 @dataclass(frozen=True)
 class Periods:
-    """`record` may reach beyond the whole years that are scored. It is `broken` if it has gaps."""
+    """A record that is `broken` by gaps gives only its longest stretch."""
 
     calibration: Period
     validation: Period | None
-    record: Period
     broken: bool = False
 
     @property
@@ -33,10 +32,9 @@ class Periods:
 def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
     """Whole water years from the longest stretch with no gap. A short record is not split."""
     whole = system.whole_record()
-    record, unbroken = Period(first=whole.start, last=whole.last_day), _unbroken(system, whole)
+    unbroken = _unbroken(system, whole)
     end, broken = unbroken.last_day, unbroken.count < whole.count
-    first = _months_on(unbroken.start, int(unbroken.start.day > 1))
-    first = _months_on(first, ((settings.year_starts or first.month) - first.month) % 12)
+    first = _first_year(unbroken.start, settings)
     if settings.validate_to and not first < settings.validate_to <= end:
         raise InputError(
             f"The validation cannot end on {spelt_day(settings.validate_to)}: the record runs from "
@@ -46,7 +44,7 @@ def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
     years = _whole_years(first, settings.validate_to or end)
     if settings.validate_from is None and settings.validate_to is None and years < FEWEST_YEARS:
         plan = system.horizon()
-        return Periods(Period(first=plan.start, last=plan.last_day), None, record, broken)
+        return Periods(Period(first=plan.start, last=plan.last_day), None, broken)
     last = settings.validate_to or _day_before(_months_on(first, 12 * years))
     middle = settings.validate_from or _months_on(first, 12 * round(years * 2 / 3))
     if system.step is Step.MONTHLY and middle.day != 1:
@@ -61,7 +59,23 @@ def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
             ("rules", "validate_from"),
         )
     calibration = Period(first=first, last=_day_before(middle))
-    return Periods(calibration, Period(first=middle, last=last), record, broken)
+    return Periods(calibration, Period(first=middle, last=last), broken)
+
+
+def year_starts(system: ReservoirSystem, settings: RuleSettings) -> list[date]:
+    """The first day of each whole water year, and the day after the last. For any system."""
+    if not any(lake.inflows for lake in system.reservoirs):
+        return []
+    whole = system.whole_record()
+    if not whole.count:
+        return []
+    first = _first_year(whole.start, settings)
+    return [_months_on(first, 12 * year) for year in range(_whole_years(first, whole.last_day) + 1)]
+
+
+def _first_year(start: date, settings: RuleSettings) -> date:
+    first = _months_on(start, int(start.day > 1))
+    return _months_on(first, ((settings.year_starts or first.month) - first.month) % 12)
 
 
 def _unbroken(system: ReservoirSystem, whole: Horizon) -> Horizon:

@@ -133,7 +133,7 @@ def _plainer(problem: RuleProblem, rule: Rule) -> Iterator[Rule]:
                 yield changed(rule, place, getattr(rule.zones[index - 1], field))
     encoding, guide = problem.encoding, np.array(rule.guide_m3)
     for storage in np.unique(guide).tolist():
-        for other in (encoding.dead, *np.unique(encoding.ceiling), *np.unique(guide)):
+        for other in (encoding.dead, *np.unique([encoding.floor, encoding.ceiling, guide])):
             if 0 < abs(other - storage) < _NEAR * encoding.active:
                 level = np.where(guide == storage, other, guide)
                 yield changed(rule, ("guide_m3",), tuple(level.tolist()))

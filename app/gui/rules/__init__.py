@@ -1,0 +1,1 @@
+"""Finding an operating rule, or typing and dragging one."""
