@@ -45,8 +45,8 @@ def test_the_listing_gives_files_then_folders_from_the_deepest_up(tmp_path):
 @pytest.mark.skipif(find_makensis() is None, reason="needs NSIS")
 def test_the_script_compiles_for_the_target_that_a_release_uses(monkeypatch, tmp_path):
     monkeypatch.setattr("tools.release.installer.default_target", lambda: "x86-unicode")
-    compile_installer(Path(__file__).parent, "1.0.0", tmp_path / "setup.exe")
-    content = (tmp_path / "setup.exe").read_bytes()
+    compile_installer(Path(__file__).parent, "1.0.0", tmp_path / "release.exe")
+    content = (tmp_path / "release.exe").read_bytes()
     assert b"PE\0\0\x4c\x01" in content[:512]
     assert b'level="asInvoker"' in content
 

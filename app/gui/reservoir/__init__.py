@@ -1,0 +1,1 @@
+"""The forms that describe a reservoir and what is asked of it."""

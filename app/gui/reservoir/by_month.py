@@ -1,0 +1,170 @@
+"""Values that may differ by month: one field for them all, and a table with its chart."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from app.files.project import Project
+from app.gui.charts.drawing import GREY, Drawing, Mark
+from app.gui.charts.view import ChartView
+from app.gui.document import Document
+from app.gui.drafts import checked, find
+from app.gui.numbers import NumberFormat
+from app.gui.reservoir.edits import lake_at
+from app.gui.reservoir.figures import FigureField, StorageField, level_format, survey_for
+from app.gui.sheet import Cell, NumberColumn, Sheet
+from app.gui.widgets.basics import row
+from app.gui.widgets.fields import Bound, NumberField
+from app.gui.widgets.number_table import NumberTable
+from engine.errors import InputError, Place
+from models.horizon import MONTHS
+from models.reservoir.requirements import ALL_YEAR
+from models.units import Quantity
+
+SHORT_MONTHS = tuple(month[:3] for month in MONTHS)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A `Monthly` value in the project.
+
+    `neutral` is what a cleared cell stands for. With `months`, the place of the months that
+    apply, typing in a month ticks it, and clearing one that has no neutral value unticks it.
+    `reservoir` is the one whose levels show beside a storage.
+    """
+
+    heading: str
+    place: Place
+    format: NumberFormat
+    neutral: float | None = None
+    months: Place | None = None
+    reservoir: int | None = None
+
+    def applies(self, project: Project) -> tuple[int, ...]:
+        return tuple(find(project, self.months, ())) if self.months else ALL_YEAR
+
+    def value(self, project: Project, month: int) -> float | None:
+        """`month` counts from 0."""
+        stored = find(project, self.place)
+        if stored is None or month + 1 not in self.applies(project):
+            return None
+        return float(stored[month] if isinstance(stored, tuple) else stored)
+
+    def values(self, project: Project) -> list[float | None]:
+        return [self.value(project, month) for month in range(12)]
+
+    def with_values(self, project: Project, typed: Mapping[int, float | None]) -> Project:
+        stored, months = find(project, self.place), set(self.applies(project))
+        given = {month: value for month, value in typed.items() if value is not None}
+        emptied = not given and (stored is None or months <= {month + 1 for month in typed})
+        if emptied and (self.format.optional or stored is None):
+            return checked(project, self.place, None)
+        if stored is None:
+            stored = next(iter(given.values())) if self.neutral is None else self.neutral
+        values = list(stored) if isinstance(stored, tuple) else [stored] * 12
+        for month, value in typed.items():
+            if value is not None:
+                values[month] = value
+                months.add(month + 1)
+            elif self.neutral is not None:
+                values[month] = self.neutral
+            elif self.months:
+                months.discard(month + 1)
+            else:
+                raise InputError("A number is needed here.")
+        if self.months:
+            project = checked(project, self.months, tuple(sorted(months)))
+        distinct = {values[month - 1] for month in months}
+        same = len(distinct) == 1
+        return checked(
+            project, self.place, distinct.pop() if same else tuple(values), self.format.quantity
+        )
+
+    def field(self, document: Document, name: str = "", blank: str = "") -> NumberField:
+        """One value for every month. `blank` says what no value means."""
+        look, name = self.format, name or self.heading
+        if self.reservoir is None:
+            return FigureField(document, self.place, name, lambda: look, blank)
+        return StorageField(document, self.place, name, self.reservoir, blank)
+
+
+@dataclass(frozen=True)
+class _MonthSheet(Sheet):
+    """`patterns` has one for each column; a level's column repeats its storage's."""
+
+    patterns: Sequence[Pattern] = ()
+
+    def value(self, project: Project, row: int, column: int) -> float | None:
+        return self.patterns[column].value(project, row)
+
+    def stored(self, project: Project, values: Mapping[Cell, float | None]) -> Project:
+        typed: dict[Pattern, dict[int, float | None]] = {}
+        # From the right, so that a storage wins over a level that is pasted with it.
+        for month, column in sorted(values, key=lambda cell: (-cell[1], cell[0])):
+            months = typed.setdefault(self.patterns[column], {})
+            if values[month, column] is not None or month not in months:
+                months[month] = values[month, column]
+        for pattern, months in typed.items():
+            project = pattern.with_values(project, months)
+        return project
+
+
+class ByMonth(Bound):
+    """The table and its chart. Both functions are asked again at each change."""
+
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        patterns: Callable[[], Sequence[Pattern]],
+        drawing: Callable[[], Drawing] | None = None,
+    ) -> None:
+        super().__init__(document)
+        self._name, self._patterns, self._drawing = name, patterns, drawing or self._plain_drawing
+        self.table = NumberTable(document, name, self._sheet)
+        self.chart = ChartView(framed=False)
+        layout = row(spacing=16)
+        layout.addWidget(self.table, 2)
+        layout.addWidget(self.chart, 3)
+        self.setLayout(layout)
+        self.refresh()
+
+    def refresh(self) -> None:
+        grid = self.table.grid
+        self.table.setMinimumWidth(min(grid.sizeHint().width(), 440))
+        self.chart.show_drawing(self._drawing(), self.document.wording)
+
+    def _sheet(self) -> Sheet:
+        document, patterns = self.document, list(self._patterns())
+        columns = [
+            NumberColumn(p.heading, p.place, replace(p.format, optional=True)) for p in patterns
+        ]
+        for pattern in list(patterns):
+            if pattern.reservoir is not None and survey_for(document, pattern.reservoir):
+                look = level_format(document, pattern.reservoir, optional=True)
+                heading = f"{pattern.heading.removesuffix(' storage')} level"
+                columns.append(NumberColumn(heading, (*pattern.place, "level"), look))
+                patterns.append(pattern)
+        return _MonthSheet(columns, SHORT_MONTHS, patterns=patterns)
+
+    def _plain_drawing(self) -> Drawing:
+        patterns, project = self._patterns(), self.document.project
+        look = patterns[0].format if patterns else NumberFormat()
+        single = len(patterns) == 1 and look.quantity is not Quantity.VOLUME
+        marks = [Mark(p.heading, p.values(project), "bar" if single else "line") for p in patterns]
+        return Drawing(SHORT_MONTHS, marks, look.quantity, self._name, y_unit=look.unit)
+
+
+def storage_drawing(document: Document, curves: Sequence[Pattern]) -> Drawing:
+    """With one reservoir, the curves are drawn between its dead storage and its capacity."""
+    project = document.project
+    marks = [
+        Mark(curve.heading if style == "line" else "", curve.values(project), style, colour)
+        for colour, curve in enumerate(curves)
+        if find(project, curve.place) is not None
+        for style in ("line", "points")
+    ]
+    if len({curve.reservoir for curve in curves}) == 1:
+        lake = lake_at(document, curves[0].reservoir or 0)
+        marks.append(Mark("Capacity", lake.capacity_m3, "limit", GREY))
+        marks.append(Mark("Dead storage", lake.dead_storage_m3, "limit", 3))
+    return Drawing(SHORT_MONTHS, marks, Quantity.VOLUME, "Storage", y_range=(0, 0))

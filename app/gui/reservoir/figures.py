@@ -1,0 +1,109 @@
+"""Number fields whose unit may change, and levels beside storages."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from app.gui.document import Document
+from app.gui.numbers import Conversion, NumberFormat
+from app.gui.reservoir.edits import lake_at
+from app.gui.widgets.basics import label
+from app.gui.widgets.fields import NumberField
+from engine.errors import InputError, Place
+from models.reservoir.survey import Survey, SurveyPoint, survey_of
+from models.units import Quantity
+from models.wording import amount
+
+_DIGITS = 6
+# What was typed in other units than the table may miss its end by rounding alone.
+_ROUNDING = 1e-6
+
+
+@lru_cache(maxsize=32)
+def _survey(points: tuple[SurveyPoint, ...]) -> Survey | None:
+    return survey_of(points)
+
+
+def survey_for(document: Document, reservoir: int) -> Survey | None:
+    return _survey(lake_at(document, reservoir).survey)
+
+
+def level_format(document: Document, reservoir: int, *, optional: bool = False) -> NumberFormat:
+    """Shows a storage as its level. Past the table's ends there is none, and none is guessed."""
+
+    def survey() -> Survey:
+        if found := survey_for(document, reservoir):
+            return found
+        raise InputError("Complete the level table first.")
+
+    def level(storage: float) -> float:
+        table = survey()
+        slack = _ROUNDING * table.storages[-1]
+        if not table.storages[0] - slack <= storage <= table.storages[-1] + slack:
+            raise InputError("The level table does not reach this storage.")
+        return float(table.level(storage))
+
+    def storage(level: float) -> float:
+        table = survey()
+        if not table.levels[0] - _ROUNDING <= level <= table.levels[-1] + _ROUNDING:
+            low, high = (amount(end, Quantity.LEVEL, _DIGITS) for end in table.levels[[0, -1]])
+            raise InputError(f"The level table runs from {low} to {high}: type a level in between.")
+        return float(table.storage(level))
+
+    return NumberFormat(Quantity.LEVEL, "{}", optional, _DIGITS, Conversion(level, storage))
+
+
+class FigureField(NumberField):
+    """`look` is asked at each change. `blank` says what no value means."""
+
+    def __init__(
+        self,
+        document: Document,
+        place: Place,
+        name: str,
+        look: Callable[[], NumberFormat],
+        blank: str = "",
+    ) -> None:
+        self._look, self._blank = look, blank
+        super().__init__(document, place, name)
+
+    def show_value(self, value: Any) -> None:
+        self.format = self._look()
+        self.quantity = self.format.quantity
+        self.editor.setPlaceholderText("By month" if isinstance(value, tuple) else self._blank)
+        super().show_value(value)
+
+
+class _LevelField(FigureField):
+    def refresh(self) -> None:
+        super().refresh()
+        self.message.hide()  # The storage beside it gives the reason.
+
+
+class StorageField(FigureField):
+    """A storage, with its level beside it once there is a level table. Either can be typed.
+
+    With a `blank`, it is optional.
+    """
+
+    def __init__(
+        self, document: Document, place: Place, name: str, reservoir: int, blank: str = ""
+    ) -> None:
+        self._reservoir = reservoir
+        self._beside: tuple[QWidget, ...] = ()
+        volume = NumberFormat(Quantity.VOLUME, optional=bool(blank))
+        height = level_format(document, reservoir, optional=bool(blank))
+        super().__init__(document, place, name, lambda: volume, blank)
+        level = _LevelField(document, place, f"{name}, as a level", lambda: height)
+        level.editor.setFixedWidth(level.editor.width() * 3 // 4)
+        self._beside = (label("  or level", "muted", wrap=False), level)
+        for position, part in enumerate(self._beside, 2):
+            self.line.insertWidget(position, part)
+        self.refresh()
+
+    def refresh(self) -> None:
+        super().refresh()
+        for part in self._beside:
+            part.setVisible(survey_for(self.document, self._reservoir) is not None)

@@ -1,0 +1,212 @@
+"""One reservoir: the few numbers that it must have, and whatever else has been added."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from app.files.project import Project
+from app.gui.document import Document
+from app.gui.drafts import checked
+from app.gui.reservoir.drawings import LakeSection
+from app.gui.reservoir.edits import (
+    LAKES,
+    REQUIREMENTS,
+    demands_on,
+    lake_at,
+    new_requirement,
+    system_of,
+)
+from app.gui.reservoir.figures import StorageField
+from app.gui.reservoir.options import DemandsCard, EvaporationCard, TurbineCard
+from app.gui.reservoir.survey_card import BLANK_SURVEY, SurveyCard
+from app.gui.reservoir.swap import Swap
+from app.gui.widgets.basics import GAP, Card, button, column, label, row, tip
+from app.gui.widgets.fields import Bound, ChoiceField, Form, NumberField, TextField
+from engine.errors import InputError, Place
+from models.reservoir.description import Turbine
+from models.reservoir.requirements import ChangeLimit, Demand
+from models.units import METRIC, US, DisplayUnits, Quantity
+
+_UNIT_SETS = (
+    METRIC,
+    DisplayUnits(volume="Mm3"),
+    DisplayUnits(volume="ML", flow="ML/d"),
+    US,
+    DisplayUnits(volume="TAF", flow="cfs", us_lengths=True),
+)
+_NEW_PROJECT = "New reservoir"
+
+# For each optional field of a reservoir: its name, what it is for, its card and its first value.
+_PARTS: dict[str, tuple[str, str, Callable[[Document, int], Card], Any]] = {
+    "survey": ("Level table", "See and type levels beside storages.", SurveyCard, BLANK_SURVEY),
+    "evaporation_m": ("Evaporation", "Count the loss from the surface.", EvaporationCard, 0.0),
+    "turbine": ("Turbine", "Count the energy that releases generate.", TurbineCard, Turbine()),
+}
+
+
+class LakeForm(Bound):
+    """`added` gives a card that the person has just asked for."""
+
+    added = Signal(QWidget)
+    reservoir_wanted = Signal()
+
+    def __init__(self, document: Document, position: int) -> None:
+        super().__init__(document)
+        self.position = position
+        self._place = (*LAKES, position)
+        self._cards = {field: Swap() for field in (*_PARTS, "demands")}
+        self._adders = {
+            field: _adder(title, purpose, partial(self._add, field))
+            for field, (title, purpose, _, _) in _PARTS.items()
+        }
+        offers = row(
+            label("Add if you need it", "muted", wrap=False),
+            *self._adders.values(),
+            _adder("Demand", "A town, a farm or anyone else to supply.", self._add_demand),
+            _adder("Another reservoir", "Plan a cascade together.", self.reservoir_wanted.emit),
+            None,
+            margins=(4, 0, 0, 0),
+        )
+        self.setLayout(column(self._essentials(), offers, *self._cards.values(), spacing=GAP))
+        self.refresh()
+
+    def refresh(self) -> None:
+        system, lake = system_of(self.document.project), lake_at(self.document, self.position)
+        for field in _PARTS:
+            present = getattr(lake, field) not in (None, ())
+            self._adders[field].setVisible(not present)
+            self._cards[field].show_for(present or None, partial(self._card, field))
+        demands = partial(DemandsCard, self.document, self.position)
+        self._cards["demands"].show_for(bool(demands_on(system, self.position)) or None, demands)
+        linked = lake.flows_into is not None
+        ramped = any(
+            isinstance(need, ChangeLimit)
+            and (need.of, need.reservoir) == ("outflow", self.position)
+            for need in system.requirements
+        )
+        before = (linked and lake.travel_steps > 0) or ramped or lake.start_outflow_m3s is not None
+        for field, shown in (
+            (self._link, linked or len(system.reservoirs) > 1),
+            (self._travel, linked),
+            (self._before, before),
+        ):
+            self._form.setRowVisible(field, shown or field.place in self.document.drafts)
+        self._travel.unit.setText(f"{system.step.noun}s")
+
+    def reveal(self, place: Place) -> bool:
+        """A turbine that lacks its level table is mended by adding one."""
+        if place == (*self._place, "turbine"):
+            self._show("survey" if lake_at(self.document, self.position).survey else "turbine")
+        return False
+
+    def _essentials(self) -> Card:
+        document, place, position = self.document, self._place, self.position
+        name = TextField(document, (*place, "name"), "Name")
+        name.store = partial(_named, position)
+        name.setMaximumWidth(340)
+        self.setFocusProxy(name)
+        self._link = ChoiceField(document, (*place, "flows_into"), "Flows into", self._destinations)
+        self._travel = NumberField(
+            document, (*place, "travel_steps"), "Travel time", Quantity.COUNT
+        )
+        self._before = self._flow("start_outflow_m3s", "Outflow before the plan", "Not known")
+        self._form = Form(
+            name,
+            ChoiceField(document, ("units",), "Units", self._unit_sets),
+            StorageField(document, (*place, "capacity_m3"), "Capacity", position),
+        )
+        self._form.add(
+            StorageField(document, (*place, "dead_storage_m3"), "Dead storage", position),
+            "The water below the lowest outlet. It counts in the capacity.",
+        )
+        self._form.add(
+            StorageField(document, (*place, "start_storage_m3"), "Starting storage", position),
+            "What the lake holds on the plan's first day, dead storage included.",
+        )
+        self._form.add(
+            self._flow("outlet_m3s", "Outlet capacity", "No limit"),
+            "The most that you can release. A full lake spills the rest.",
+        )
+        for field in (self._link, self._travel, self._before):
+            self._form.add(field)
+        section = LakeSection(document)
+        section.choose(position)
+        section.setMaximumHeight(270)
+        card, parts = Card(), row(spacing=24, margins=(0, 4, 0, 0))
+        parts.addLayout(self._form, 4)
+        parts.addWidget(section, 3)
+        card.body.addLayout(parts)
+        return card
+
+    def _flow(self, field: str, name: str, blank: str) -> NumberField:
+        place = (*self._place, field)
+        return NumberField(
+            self.document, place, name, Quantity.FLOW, optional=True, placeholder=blank
+        )
+
+    def _unit_sets(self) -> list[tuple[DisplayUnits, str]]:
+        shown = (Quantity.VOLUME, Quantity.FLOW, Quantity.LEVEL)
+        sets = dict.fromkeys((*_UNIT_SETS, self.document.project.units))
+        return [(units, ", ".join(units.of(q).label for q in shown)) for units in sets]
+
+    def _destinations(self) -> list[tuple[int | None, str]]:
+        """No choice that would close a circle is offered."""
+        system, here = system_of(self.document.project), self.position
+        others = [
+            (position, lake.name)
+            for position, lake in enumerate(system.reservoirs)
+            if position != here and here not in system.downstream_of(position)
+        ]
+        return [(None, "No other reservoir"), *others]
+
+    def _card(self, field: str) -> Card:
+        title, _, make, _ = _PARTS[field]
+        card = make(self.document, self.position)
+        place, absent = (*self._place, field), () if field == "survey" else None
+        verb = f"Remove the {title.lower()}"
+        remove = button(
+            "Remove", partial(self.document.edit, verb, place, absent), icon="remove", role="quiet"
+        )
+        remove.setAccessibleName(verb)
+        card.header.addWidget(remove)
+        return card
+
+    def _add(self, field: str) -> None:
+        """Evaporation needs areas and a turbine needs levels, so either brings the table along."""
+        title, _, _, first = _PARTS[field]
+        survey = lake_at(self.document, self.position).survey or BLANK_SURVEY
+        values = {(*self._place, "survey"): survey, (*self._place, field): first}
+        self.document.edit_many(f"Add the {title.lower()}", values)
+        self._show(field)
+
+    def _add_demand(self) -> None:
+        system = system_of(self.document.project)
+        demand = new_requirement(Demand, system, self.position)
+        try:
+            self.document.edit(f"Add '{demand.name}'", REQUIREMENTS, (*system.requirements, demand))
+        except InputError as error:
+            self.document.notify(error.message)
+        self._show("demands")
+
+    def _show(self, field: str) -> None:
+        if card := self._cards[field].content:
+            card.setFocus()
+            self.added.emit(card)
+
+
+def _adder(title: str, purpose: str, action: Callable[[], object]) -> QWidget:
+    made = button(title, action, icon="add")
+    made.setAccessibleName(f"Add {title.lower()}")
+    made.setToolTip(tip(purpose))
+    return made
+
+
+def _named(position: int, project: Project, name: Any) -> Project:
+    """A project that has no name of its own follows its only reservoir's."""
+    lakes = system_of(project).reservoirs
+    if name and len(lakes) == 1 and project.name in (_NEW_PROJECT, lakes[0].name):
+        project = checked(project, ("name",), name)
+    return checked(project, (*LAKES, position, "name"), name)

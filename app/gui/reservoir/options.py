@@ -1,0 +1,142 @@
+"""The cards for what only some reservoirs have: evaporation, demands and a turbine."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from app.gui.charts.drawing import Drawing
+from app.gui.document import Document
+from app.gui.numbers import NumberFormat
+from app.gui.reservoir.by_month import ByMonth, Pattern
+from app.gui.reservoir.edits import LAKES, REQUIREMENTS, demands_on, lake_at, system_of
+from app.gui.reservoir.flows import flow_at, flow_drawing, flow_pattern, measure_field, yearly
+from app.gui.reservoir.swap import Swap
+from app.gui.widgets.basics import Card, button, label
+from app.gui.widgets.fields import CheckField, Form, NumberField, TextField
+from models.reservoir.requirements import Flow
+from models.units import Quantity
+from models.wording import amount
+
+
+class EvaporationCard(Card):
+    def __init__(self, document: Document, reservoir: int) -> None:
+        super().__init__(
+            "Evaporation",
+            "The depth lost from the lake's surface in each month. "
+            "The level table's areas turn it into a volume.",
+        )
+        self._document = document
+        place, look = (
+            (*LAKES, reservoir, "evaporation_m"),
+            NumberFormat(Quantity.DEPTH, "{} a month"),
+        )
+        self._pattern = pattern = Pattern("Evaporation", place, look, neutral=0.0)
+        self._total = label(role="hint")
+        table = ByMonth(document, "Evaporation", lambda: [pattern])
+        self.body.addLayout(Form(pattern.field(document, "Evaporation in every month")))
+        self.body.addWidget(table)
+        self.body.addWidget(self._total)
+        self.setFocusProxy(table.table)
+        self._add_up()
+        document.changed.connect(self._add_up)
+
+    def _add_up(self) -> None:
+        total = sum(filter(None, self._pattern.values(self._document.project)))
+        sentence = f"That is {amount(total, Quantity.DEPTH)} a year."
+        self._total.setText(self._document.wording.text(sentence))
+
+
+class TurbineCard(Card):
+    def __init__(self, document: Document, reservoir: int) -> None:
+        super().__init__("Turbine", "Its head is the lake's level above the tailwater.")
+        self._document, self._reservoir = document, reservoir
+        place = (*LAKES, reservoir, "turbine")
+        price = (*place, "price_per_mwh")
+        self._price = Pattern("Price", price, NumberFormat(unit="per MWh"))
+        self._prices = Swap()
+        flow = NumberField(document, (*place, "capacity_m3s"), "Most turbine flow", Quantity.FLOW)
+        tailwater = (*place, "tailwater_level_m")
+        form = Form(
+            flow,
+            NumberField(document, tailwater, "Tailwater level", Quantity.LEVEL, digits=6),
+            NumberField(document, (*place, "efficiency"), "Efficiency", Quantity.SHARE),
+            CheckField(document, price, "The energy has a price", on=0.0, off=None),
+        )
+        self.body.addLayout(form)
+        self.body.addWidget(self._prices)
+        self.setFocusProxy(flow)
+        self._follow()
+        document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        turbine = lake_at(self._document, self._reservoir).turbine
+        priced = turbine is not None and turbine.price_per_mwh is not None
+        self._prices.show_for(priced or None, self._price_table)
+
+    def _price_table(self) -> QWidget:
+        part, price = Card(framed=False), self._price
+        part.body.addLayout(Form(price.field(self._document, "Price in every month")))
+        part.body.addWidget(ByMonth(self._document, "Price", lambda: [price]))
+        return part
+
+
+class DemandsCard(Card):
+    """Demands are requirements, so the ranked list shows them too."""
+
+    def __init__(self, document: Document, reservoir: int) -> None:
+        super().__init__(
+            "Demands",
+            "They add up. Rank them on the Requirements page: the higher is served first.",
+        )
+        self._document, self._reservoir = document, reservoir
+        self._lines, self._total = Swap(), label(role="hint")
+        self.body.addWidget(self._lines)
+        self.body.addWidget(ByMonth(document, "Demands", self._patterns, self._drawing))
+        self.body.addWidget(self._total)
+        self._follow()
+        document.changed.connect(self._follow)
+
+    def _positions(self) -> list[int]:
+        return demands_on(system_of(self._document.project), self._reservoir)
+
+    def _demands(self) -> list[Flow]:
+        demands = (flow_at(self._document, position) for position in self._positions())
+        return [demand for demand in demands if demand.enabled]
+
+    def _patterns(self) -> list[Pattern]:
+        patterns = []
+        for position in self._positions():
+            demand = flow_at(self._document, position)
+            heading = demand.name + ("" if demand.enabled else " (off)")
+            patterns.append(flow_pattern(self._document, position, heading))
+        return patterns
+
+    def _drawing(self) -> Drawing:
+        return flow_drawing(self._document, self._demands(), "stacked", "Demand")
+
+    def _follow(self) -> None:
+        self._lines.show_for(self._positions(), self._names)
+        self._total.setText(self._document.wording.text(yearly(self._demands())))
+
+    def _names(self) -> QWidget:
+        document, lines = self._document, QWidget()
+        grid = QGridLayout(lines)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for number, position in enumerate(self._positions(), 1):
+            name = TextField(
+                document, (*REQUIREMENTS, position, "name"), f"Name of demand {number}"
+            )
+            name.setFixedWidth(260)
+            remove = button("Remove", partial(self._remove, position), icon="remove", role="quiet")
+            remove.setAccessibleName(f"Remove demand {number}")
+            measure = measure_field(document, position, f"Demand {number} is given as")
+            for place, widget in enumerate((name, measure, remove)):
+                grid.addWidget(widget, number, place)
+            self.setFocusProxy(name)
+        grid.setColumnStretch(3, 1)
+        return lines
+
+    def _remove(self, position: int) -> None:
+        kept = list(system_of(self._document.project).requirements)
+        gone = kept.pop(position)
+        self._document.edit(f"Remove '{gone.name}'", REQUIREMENTS, tuple(kept))
