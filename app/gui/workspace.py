@@ -3,7 +3,7 @@
 from functools import partial
 from importlib import import_module
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.gui import registry
 from app.gui.document import Document
@@ -46,6 +46,9 @@ class Workspace(QWidget):
         try:
             page = self.pages.get(key) or self._build(key)
             self.document.page = key
+            # Left to Qt, the cursor would jump from the page that goes to the top of the rail.
+            if not self.rail.isAncestorOf(QApplication.focusWidget() or self) and page.isHidden():
+                self.setFocus()
             for other in self.pages.values():
                 if other is not page:
                     other.hide()

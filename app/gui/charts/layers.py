@@ -103,7 +103,7 @@ def graphics(layer: Layer, low: float, high: float) -> Iterator[Any]:
     dots = dots & (style != "limit" or dotted)
     if dots.any():
         keep = np.flatnonzero(dots)[:: 1 + int(dots.sum()) // (2 * _MOST_POINTS)]
-        size = 11 if layer.mark.draggable else 9 if dotted else 5
+        size = {"points": 10, "limit": 8}.get(style, 12) if dotted else 5
         edge = pg.mkPen(theme().colours.card if dotted else None, width=1.5)
         yield pg.ScatterPlotItem(x[keep], y[keep], size=size, brush=colour, pen=edge)
 

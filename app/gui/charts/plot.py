@@ -41,19 +41,19 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._moved = False
         self._items: list[Any] = []
 
-        self._box = pg.ViewBox(enableMouse=False, enableMenu=False)
-        self._box.disableAutoRange()
-        self._left = pg.AxisItem("left", linkView=self._box, maxTickLength=0)
-        self._bottom = pg.AxisItem("bottom", linkView=self._box, maxTickLength=4)
+        self.box = pg.ViewBox(enableMouse=False, enableMenu=False)
+        self.box.disableAutoRange()
+        self._left = pg.AxisItem("left", linkView=self.box, maxTickLength=0)
+        self._bottom = pg.AxisItem("bottom", linkView=self.box, maxTickLength=4)
         self._grid = pg.PlotCurveItem(connect="pairs")
         self._cursor = pg.InfiniteLine()
         for item, depth in ((self._grid, -10), (self._cursor, -5)):
             item.setZValue(depth)
-            self._box.addItem(item, ignoreBounds=True)
+            self.box.addItem(item, ignoreBounds=True)
         frame = pg.GraphicsLayout()
         frame.setContentsMargins(0, 8, 14, 0)
         frame.setSpacing(0)
-        for item, cell in ((self._left, (0, 0)), (self._box, (0, 1)), (self._bottom, (1, 1))):
+        for item, cell in ((self._left, (0, 0)), (self.box, (0, 1)), (self._bottom, (1, 1))):
             frame.addItem(item, *cell)
         self.setCentralItem(frame)
         self.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -83,22 +83,22 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.setBackground(colours.card)
         low, high = self._zoom or self._whole_width()
         # Under a drag the scale stays still, or the point would run away from the pointer.
-        heights = self._box.viewRange()[1] if self._held else self._heights(low, high)
-        self._box.setRange(xRange=(low, high), yRange=heights, padding=0)
+        heights = self.box.viewRange()[1] if self._held else self._heights(low, high)
+        self.box.setRange(xRange=(low, high), yRange=heights, padding=0)
         for item in self._items:
             item.setParentItem(None)
             self.scene().removeItem(item)
         self._items = [item for layer in self.layers for item in graphics(layer, low, high)]
         self._items += self._extras(*heights)
         for item in self._items:
-            item.setParentItem(self._box.childGroup)
+            item.setParentItem(self.box.childGroup)
         self._cursor.setPen(colours.edge)
         self._label_axes()
 
     def point_at(self, mark: int, index: int) -> QPointF:
         """Where on the widget a point is drawn."""
         layer = self.layers[mark]
-        return QPointF(self._box.mapViewToScene(QPointF(layer.x[index], layer.y[index])))
+        return QPointF(self.box.mapViewToScene(QPointF(layer.x[index], layer.y[index])))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -128,7 +128,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             if self._held:
                 self.dragged.emit(*self._held, self._value_under(point), again)
             elif len(self.drawing.x) >= _FEWEST_TO_ZOOM:
-                box = self._box.sceneBoundingRect()
+                box = self.box.sceneBoundingRect()
                 corners = QPointF(start.x(), box.top()), QPointF(point.x(), box.bottom())
                 self._band.setGeometry(QRectF(*corners).normalized().intersected(box).toRect())
                 self._band.show()
@@ -151,7 +151,11 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _whole_width(self) -> tuple[float, float]:
         x = np.concatenate([self._across.positions(self.drawing.x), *(a.x for a in self.layers)])
-        low, high = _span(x)
+        drawn = [
+            layer.x[np.isfinite(layer.y)] for layer in self.layers if np.ndim(layer.mark.values)
+        ]
+        numbers = isinstance(self._across, NumberScale) and sum(map(len, drawn)) > 1
+        low, high = _span(np.concatenate(drawn) if numbers else x)
         stepped = not isinstance(self._across, NumberScale) or any(a.width for a in self.layers)
         pad = max(spacing(x[: len(self.drawing.x)]) * 0.6 * stepped, (high - low) * 0.015) or 0.5
         return low - pad, high + pad
@@ -172,7 +176,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         if drawing.shaded is not None and drawing.shaded.any():
             x = self._across.positions(drawing.x)
             # Never thinner than a pixel or so, or a single missing day would not be seen.
-            half = max(spacing(x) / 2, self._box.viewRect().width() / 1000)
+            half = max(spacing(x) / 2, self.box.viewRect().width() / 1000)
             tops = np.repeat(np.where(drawing.shaded, high, np.nan), 2)
             edges = np.column_stack([x - half, x + half]).ravel()
             items.append(area(edges, np.full(len(tops), low), tops, QColor(colours.error), 0.22))
@@ -184,7 +188,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _label_axes(self) -> None:
         colours, metrics = theme().colours, self.fontMetrics()
-        (left, right), (low, high) = self._box.viewRange()
+        (left, right), (low, high) = self.box.viewRange()
 
         def breadth(text: str) -> int:
             return max(map(metrics.horizontalAdvance, text.split("\n")))
@@ -207,16 +211,16 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._grid.setPen(colours.line)
 
     def _view(self, point: QPointF) -> QPointF:
-        return QPointF(self._box.mapSceneToView(point))
+        return QPointF(self.box.mapSceneToView(point))
 
     def _value_under(self, point: QPointF) -> float:
         """Rounded to what a pixel can tell apart, so that a drag leaves a tidy number."""
-        low, high = self._box.viewRange()[1]
+        low, high = self.box.viewRange()[1]
         height = min(max(self._view(point).y(), 2 * low - high), 2 * high - low)
         return self._up.value(round(height, 2 - math.floor(math.log10((high - low) / 2))))
 
     def _nearest(self, point: QPointF, *, draggable: bool) -> tuple[int, int] | None:
-        at, (wide, tall) = self._view(point), self._box.viewPixelSize()
+        at, (wide, tall) = self._view(point), self.box.viewPixelSize()
         best, found = float(_REACH), None
         for number, layer in enumerate(self.layers):
             if layer.mark.draggable or (not draggable and layer.mark.style in ("points", "line")):
@@ -229,13 +233,14 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def _show_hover(self, point: QPointF) -> None:
         near = self._held or self._nearest(point, draggable=False)
         x = self._across.positions(self.drawing.x)
-        inside = self._held or self._box.sceneBoundingRect().contains(point)
+        inside = self._held or self.box.sceneBoundingRect().contains(point)
         if not inside or not np.isfinite(x).any() or (near and near[0] >= len(self.layers)):
             self._end_hover()
             return
         index = near[1] if near else int(np.nanargmin(np.abs(x - self._view(point).x())))
         at = float((self.layers[near[0]].x if near else x)[index])
-        lines = list(filter(None, (self._reading(layer, at, index) for layer in self.layers)))
+        readings = filter(None, (self._reading(layer, at, index) for layer in self.layers))
+        lines = [line for _, line in sorted(readings, key=lambda reading: -reading[0])]
         shaded = self.drawing.shaded
         if shaded is not None and not near and shaded[index]:
             lines.append(f"<tr><td>{html.escape(self.drawing.shaded_name)}</td></tr>")
@@ -253,22 +258,24 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         grabs = self._held or self._nearest(point, draggable=True)
         self.viewport().setCursor(shape.SizeVerCursor if grabs else shape.ArrowCursor)
 
-    def _reading(self, layer: Layer, at: float, index: int) -> str:
+    def _reading(self, layer: Layer, at: float, index: int) -> tuple[float, str] | None:
+        """A mark's height at a position, and its line in the hover."""
         if not (index < len(layer.x) and layer.x[index] == at):
             passed = np.flatnonzero(
                 layer.x == at if layer.mark.style == "points" else layer.x <= at
             )
             if not passed.size:
-                return ""
+                return None
             index = int(passed[-1])
         if not layer.mark.name or np.isnan(layer.y[index]):
-            return ""
+            return None
         text = self._up.text(layer.y[index])
         if layer.mark.style == "band" and layer.top is not None and np.isfinite(layer.top[index]):
             text = f"{text.split(' ')[0]} to {self._up.text(layer.top[index])}"
         dot = f"<span style='color:{theme().colours.of_series(layer.colour)}'>●</span>"
         name = html.escape(self._wording.text(layer.mark.name))
-        return f"<tr><td>{dot} {name}&nbsp;&nbsp;</td><td align='right'>{text}</td></tr>"
+        line = f"<tr><td>{dot} {name}&nbsp;&nbsp;</td><td align='right'>{text}</td></tr>"
+        return layer.y[index], line
 
     def _end_hover(self) -> None:
         self.hover.hide()

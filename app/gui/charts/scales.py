@@ -42,6 +42,12 @@ class NumberScale:
         return self._wording.amount(self.value(position), self._quantity, 4)
 
     def ticks(self, low: float, high: float, room: Room) -> Ticks:
+        if self.log and 1 <= high - low < 0.3 / room("500,000") and low >= -4 and high <= 8:
+            values = (
+                n * 10.0**p for p in range(math.floor(low), math.ceil(high)) for n in (1, 2, 5)
+            )
+            ticks = ((math.log10(v), self._wording.amount(v, Quantity.NUMBER, 1)) for v in values)
+            return [tick for tick in ticks if low <= tick[0] <= high]
         if self.log and high - low >= 1:
             stride = max(math.ceil((high - low) * room("100,000")), 1)
             powers = range(math.ceil(low / stride) * stride, math.floor(high) + 1, stride)

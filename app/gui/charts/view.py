@@ -1,5 +1,6 @@
 """A chart with its title, units and legend."""
 
+import numpy as np
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QSizePolicy
@@ -63,7 +64,7 @@ class ChartView(Card):
         self.y_title.setText(f"{title} ({unit})" if title and unit else title or unit)
         self.x_title.setText(wording.heading(drawing.x_title, drawing.x_quantity))
         self.x_title.setVisible(bool(drawing.x_title))
-        layers = [layer for layer in self.plot.layers if layer.mark.name]
+        layers = [a for a in self.plot.layers if a.mark.name and np.isfinite(a.y).any()]
         lined = {layer.colour for layer in layers if layer.mark.style == "line"}
         # Where several lines each have a band of their own colour, the lines are key enough.
         paired = [a for a in layers if a.mark.style == "band" and a.colour in lined]

@@ -7,7 +7,6 @@ from app.gui.widgets.basics import Disclosure, label, row
 from app.gui.widgets.fields import ChoiceField
 from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
 from app.report import Report
-from engine.errors import Place
 from engine.methods.registry import METHODS
 from engine.watch import Watch
 
@@ -26,7 +25,7 @@ class PlanPage(StudyPage):
         self.method_settings = MethodSettings(document)
         self.advanced = Disclosure()
         self.advanced.body.addLayout(
-            row(search_fields(document, ("plan",)), self.method_settings, None, spacing=40)
+            self.method_settings.beside(search_fields(document, ("plan",)))
         )
         line = row(label("Method", wrap=False), self.method, spacing=12)
         line.addWidget(self._summary, 1)
@@ -47,11 +46,6 @@ class PlanPage(StudyPage):
             f"{project.about}\n\nPress '{self.run_text}' to see the schedule.".strip()
         )
         super().refresh()
-
-    def reveal(self, place: Place) -> None:
-        if place[0] == "method_settings":
-            self.method_settings.show_method(str(place[1]))
-        super().reveal(place)
 
 
 def _plan(project: Project, watch: Watch) -> Report:

@@ -1,7 +1,7 @@
 """Labels, buttons, cards and banners. All text is plain text, so a user's words stay words."""
 
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Literal, TypeVar
 
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QTabBar,
     QVBoxLayout,
     QWidget,
 )
@@ -83,6 +84,13 @@ def set_look(target: QPushButton, text: str, icon: str = "") -> None:
     if icon:
         colour = "#ffffff" if target.property("role") == "primary" else icons.NEUTRAL
         target.setIcon(icons.icon(icon, colour))
+
+
+def set_tabs(tabs: QTabBar, titles: Sequence[str]) -> None:
+    while tabs.count():
+        tabs.removeTab(0)
+    for title in titles:
+        tabs.addTab(caption(title))
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
@@ -227,7 +235,7 @@ class Disclosure(QWidget):
         self.toggle = button(title, icon="right", role="quiet")
         self.toggle.setCheckable(True)
         self.content = QWidget()
-        self.body = column(margins=(0, 4, 0, 0))
+        self.body = column(margins=(0, 10, 0, 0))
         self.content.setLayout(self.body)
         self.setLayout(column(self.toggle, self.content, spacing=2))
         self.content.hide()
@@ -247,7 +255,7 @@ class EmptyState(QWidget):
         self.heading, self.explanation = label(title, "lead"), label(text, "muted")
         for words in (self.heading, self.explanation):
             words.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.explanation.setFixedWidth(460)
+        self.explanation.setFixedWidth(520)
         self.buttons = row()
         parts = (Glyph(icon, "edge", 48), self.explanation, self.buttons)
         glyph, explanation, buttons = (row(None, part, None) for part in parts)

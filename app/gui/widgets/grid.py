@@ -2,12 +2,22 @@
 
 import csv
 import io
-import textwrap
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QFont,
+    QFontMetrics,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QApplication, QHeaderView, QSizePolicy, QTableView
+
+from app.gui.theme import theme
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -16,6 +26,8 @@ NO_PARENT = QModelIndex()
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
+_WRAPPED = int(Qt.TextFlag.TextWordWrap)
+_PADDING = 8
 _SAMPLED_ROWS = 40
 _WIDEST, _NARROWEST_TEXT = 420, 170
 
@@ -60,16 +72,59 @@ class GridModel(QAbstractTableModel):
     ) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return self.row_label(section) if role == Role.DisplayRole else None
-        if section >= self.columns:
+        if role != Role.DisplayRole or section >= self.columns:
             return None
-        if role == Role.DisplayRole:
-            words, unit = self.heading(section)
-            lines = textwrap.wrap(words, max(14, len(words) // 2 + 4), break_long_words=False)
-            return "\n".join([*lines, unit] if unit else lines)
-        if role == Role.TextAlignmentRole:
-            side = Qt.AlignmentFlag.AlignRight if self.is_number(section) else LEFT
-            return (side & Qt.AlignmentFlag.AlignHorizontal_Mask) | Qt.AlignmentFlag.AlignTop
-        return None
+        words, unit = self.heading(section)
+        return f"{words} ({unit})" if unit else words
+
+
+class _Headings(QHeaderView):
+    """Each heading is wrapped to its column's width, with the unit in lighter type beneath."""
+
+    def __init__(self, cells: GridModel) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._cells = cells
+        self.setSectionsClickable(True)
+
+    def width_for(self, column: int, *, tight: bool) -> int:
+        """The words take about two lines, and the unit one unless space is tight."""
+        words, unit = self._cells.heading(column)
+        advance = QFontMetrics(self._strong()).horizontalAdvance
+        widths = [*map(advance, words.split()), min(advance(words) * 0.55, _NARROWEST_TEXT)]
+        unit_width = self.fontMetrics().horizontalAdvance
+        widths += [*map(unit_width, unit.split()), 0 if tight else min(unit_width(unit), 84)]
+        return int(max(widths)) + 2 * _PADDING + 2
+
+    def sizeHint(self) -> QSize:
+        columns = range(min(self.count(), self._cells.columns))
+        heights = (sum(self._heights(column, self.sectionSize(column))) for column in columns)
+        return QSize(100, max(heights, default=0) + 10)
+
+    def paintSection(self, painter: QPainter, rect: QRect, column: int) -> None:
+        colours, (words, unit) = theme().colours, self._cells.heading(column)
+        painter.fillRect(rect, QColor(colours.stripe))
+        painter.fillRect(rect.adjusted(0, rect.height() - 1, 0, 0), QColor(colours.line))
+        side = Qt.AlignmentFlag.AlignRight if self._cells.is_number(column) else 0
+        box = rect.adjusted(_PADDING, 4, -_PADDING, -5)
+        for text, font, colour, edge in (
+            (words, self._strong(), colours.text, Qt.AlignmentFlag.AlignTop),
+            (unit, self.font(), colours.muted, Qt.AlignmentFlag.AlignBottom),
+        ):
+            painter.setFont(font)
+            painter.setPen(QColor(colour))
+            painter.drawText(box, int(edge) | int(side) | _WRAPPED, text)
+
+    def _heights(self, column: int, width: int) -> list[int]:
+        box = QRect(0, 0, width - 2 * _PADDING, 1000)
+        parts = zip(self._cells.heading(column), (self._strong(), self.font()), strict=True)
+        return [
+            QFontMetrics(f).boundingRect(box, _WRAPPED, text).height() for text, f in parts if text
+        ]
+
+    def _strong(self) -> QFont:
+        font = self.font()
+        font.setWeight(QFont.Weight.DemiBold)
+        return font
 
 
 class Grid(QTableView):
@@ -79,7 +134,10 @@ class Grid(QTableView):
         super().__init__()
         self.cells, self._most_rows = cells, most_rows
         self._widths: list[int] = []
+        self._tight: list[int] = []
         cells.setParent(self)
+        self._headings = _Headings(cells)
+        self.setHorizontalHeader(self._headings)
         self.setModel(cells)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -113,7 +171,8 @@ class Grid(QTableView):
 
     def block(self) -> tuple[range, range]:
         """The rows and columns that the selection spans, or else the current cell."""
-        parts = [self.selectionModel().selection().at(i) for i in range(self._parts())]
+        selection = self.selectionModel().selection()
+        parts = [selection.at(i) for i in range(selection.count())]
         if not parts:
             row, column = max(self.currentIndex().row(), 0), max(self.currentIndex().column(), 0)
             return range(row, min(row + 1, self.cells.rows)), range(column, column + 1)
@@ -128,8 +187,7 @@ class Grid(QTableView):
 
     def copy_all(self) -> None:
         cells, columns = self.cells, range(self.cells.columns)
-        headings = (cells.heading(column) for column in columns)
-        lines = [["", *(f"{words} ({unit})" if unit else words for words, unit in headings)]]
+        lines = [["", *(cells.headerData(c, Qt.Orientation.Horizontal) for c in columns)]]
         for row in range(cells.rows):
             lines.append([cells.row_label(row), *(cells.exact_text(row, c) for c in columns)])
         _to_clipboard([line[self.verticalHeader().isHidden() :] for line in lines])
@@ -138,11 +196,12 @@ class Grid(QTableView):
         """Call it when the contents have changed."""
         cells, advance = self.cells, self.fontMetrics().horizontalAdvance
         rows = {*range(0, cells.rows, cells.rows // _SAMPLED_ROWS + 1), cells.rows - 1} - {-1}
-        self._widths = []
+        self._widths, self._tight = [], []
         for column in range(cells.columns):
             longest = max((cells.text(row, column) for row in rows), key=len, default="")
-            heading = self.horizontalHeader().sectionSizeHint(column)
-            self._widths.append(max(min(advance(longest) + 22, _WIDEST), heading, 64))
+            needed = max(min(advance(longest) + 22, _WIDEST), 56)
+            self._widths.append(max(needed, self._headings.width_for(column, tight=False)))
+            self._tight.append(max(needed, self._headings.width_for(column, tight=True)))
         self._share_width()
 
     def sizeHint(self) -> QSize:
@@ -161,11 +220,9 @@ class Grid(QTableView):
         super().resizeEvent(event)
         self._share_width()
 
-    def _parts(self) -> int:
-        return self.selectionModel().selection().count()
-
     def _share_width(self) -> None:
-        widths, room = list(self._widths), self.viewport().width()
+        room = self.viewport().width()
+        widths = list(self._widths if sum(self._widths) <= room else self._tight)
         wordy = [
             column
             for column, width in enumerate(widths)
@@ -183,6 +240,7 @@ class Grid(QTableView):
             usual = self.verticalHeader().defaultSectionSize()
             for row in range(self.cells.rows):
                 self.setRowHeight(row, max(self.sizeHintForRow(row) + 6, usual))
+        self.updateGeometries()
         self.updateGeometry()
 
 

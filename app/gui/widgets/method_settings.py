@@ -99,6 +99,10 @@ class MethodSettings(Bound):
 
 def _add(form: Form, field: Field, hint: str) -> None:
     """With the hint beside the field, as there is more width than height to spare."""
+    if editor := not isinstance(field, CheckField) and field.focusProxy():
+        editor.setFixedWidth(field.fontMetrics().horizontalAdvance("0") * 18)
+    if isinstance(field, NumberField):
+        field.unit.hide()
     field.line.insertWidget(max(field.line.count() - 1, 1), label(hint, "hint"), 100)
     form.add(field)
 

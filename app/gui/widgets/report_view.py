@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QWidget
 
 from app.gui.charts.drawing import drawing_of
 from app.gui.charts.view import ChartView
-from app.gui.widgets.basics import GAP, Card, Glyph, caption, clear, column, label, row
+from app.gui.widgets.basics import GAP, Card, Glyph, clear, column, label, row, set_tabs
 from app.gui.widgets.result_table import ResultTable
 from app.report import Report, Sentence, Table
 from models.wording import Wording
@@ -104,12 +104,9 @@ class ReportView(QWidget):
         chosen = self.tabs.tabText(self.tabs.currentIndex())
         roles = ("summary", "result")
         self._tables = [t for role in roles for t in report.tables if t.role == role and t.length]
-        titles = [caption(self._wording.text(table.title)) for table in self._tables]
+        titles = [self._wording.text(table.title) for table in self._tables]
         self.tabs.blockSignals(True)
-        while self.tabs.count():
-            self.tabs.removeTab(0)
-        for title in titles:
-            self.tabs.addTab(title)
+        set_tabs(self.tabs, titles)
         self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
         self.tabs.blockSignals(False)
         if titles:

@@ -1,0 +1,118 @@
+"""Trying several search methods on the same project."""
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy
+
+from app.files.project import Project
+from app.gui.document import Document
+from app.gui.study_page import StudyPage, Task
+from app.gui.widgets.basics import Card, Disclosure, caption, column, label, row, tip
+from app.gui.widgets.fields import ComboBox, NumberField
+from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
+from app.report import Report
+from engine.errors import Place
+from engine.methods.registry import METHODS, USUAL
+from engine.watch import Watch
+from models.record import Fault
+from models.units import Quantity
+
+_METHODS = ("compare", "methods")
+_COLUMNS = 3
+
+
+class ComparePage(StudyPage):
+    title = "Compare"
+    purpose = "Which search method does best here, given the same effort."
+    study = "compare"
+    run_text = "Compare the methods"
+    empty_title = "Ready to compare"
+    empty_text = (
+        "Each method that you tick is run several times, with the same number of plans to try. "
+        "You see how close each comes to the best plan, and how soon."
+    )
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.boxes = {name: self._box(name) for name in METHODS}
+        self.more, self.advanced = Disclosure("More methods"), Disclosure()
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(24)
+        grid.setVerticalSpacing(8)
+        for index, name in enumerate(name for name in METHODS if name not in USUAL):
+            summary = label(METHODS[name].summary, "hint")
+            summary.setContentsMargins(25, 0, 0, 0)
+            grid.addLayout(
+                column(self.boxes[name], summary, None, spacing=0), *divmod(index, _COLUMNS)
+            )
+            grid.setColumnStretch(index % _COLUMNS, 1)
+        self.more.body.addLayout(grid)
+
+        self.tuned = ComboBox()
+        self.tuned.setAccessibleName("Settings of")
+        self.tuned.addItems(list(METHOD_CHOICES.values()))
+        self.tuned.setCurrentText(METHOD_CHOICES[USUAL[0]])
+        self.method_settings = MethodSettings(document)
+        shared = search_fields(document, ("compare",))
+        shared.add_widget("Settings of", self.tuned)
+        self.tuned.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.advanced.body.addLayout(self.method_settings.beside(shared))
+
+        for name in USUAL:
+            card = Card(METHODS[name].title, METHODS[name].summary)
+            card.setFixedWidth(250)
+            self.empty.buttons.addWidget(card)
+
+        runs = NumberField(document, ("compare", "runs"), "Runs of each", Quantity.COUNT)
+        runs.editor.setFixedWidth(64)
+        usual = (self.boxes[name] for name in USUAL)
+        line = row(*usual, self.more.toggle, None, label(runs.name, wrap=False), runs, spacing=16)
+        line.addWidget(self.advanced.toggle)
+        self.settings.addLayout(line)
+        self.settings.addWidget(self.more)
+        self.settings.addWidget(self.advanced)
+        self.settings.setSpacing(0)
+        self.tuned.currentIndexChanged.connect(self._follow)
+
+    def task(self) -> Task:
+        return _compare
+
+    def blockers(self) -> list[Fault]:
+        none = [] if self._ticked() else [Fault(_METHODS, "Tick at least one method.")]
+        return super().blockers() + none
+
+    def run(self) -> None:
+        for folded in (self.more, self.advanced):
+            folded.set_open(folded.toggle.isChecked() and bool(self.blockers()))
+        super().run()
+
+    def refresh(self) -> None:
+        ticked = self._ticked()
+        for name, box in self.boxes.items():
+            box.setChecked(name in ticked)
+        others = len(set(ticked) - set(USUAL))
+        self.more.toggle.setText(f" More methods ({others} ticked)" if others else " More methods")
+        self.method_settings.show_method(list(METHODS)[self.tuned.currentIndex()])
+        super().refresh()
+
+    def reveal(self, place: Place) -> None:
+        if place == _METHODS:
+            self.boxes[USUAL[0]].setFocus()
+        super().reveal(place)
+
+    def _ticked(self) -> list[str]:
+        return [name for name in self.document.project.compare.methods if name in METHODS]
+
+    def _box(self, name: str) -> QCheckBox:
+        box = QCheckBox(caption(METHODS[name].title))
+        box.setToolTip(tip(METHODS[name].summary))
+        box.clicked.connect(self._tick)
+        return box
+
+    def _tick(self) -> None:
+        ticked = tuple(name for name, box in self.boxes.items() if box.isChecked())
+        self.document.edit("Choose the methods", _METHODS, ticked)
+
+
+def _compare(project: Project, watch: Watch) -> Report:
+    from app.studies.compare import compare
+
+    return compare(project, watch)
