@@ -65,6 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _dispatch(arguments: list[str], args: argparse.Namespace) -> int:
     if arguments and arguments[0] in COMMANDS:
         name = arguments[0]
+        _keep_libraries_off_stdout()
         command = import_module(f"app.cli.{name.replace('-', '_')}")
         parser = Parser(prog=f"forebay {name}", description=COMMANDS[name], allow_abbrev=False)
         command.configure(parser)
@@ -94,6 +95,15 @@ def _open_window(project: str | None) -> int:
     from app.gui.launch import launch
 
     return launch(project)
+
+
+def _keep_libraries_off_stdout() -> None:
+    """HiGHS writes a debugging line from C now and then, which would land in the JSON."""
+    if sys.stdout is sys.__stdout__:
+        sys.stdout.flush()
+        own = os.dup(sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.stdout = os.fdopen(own, "w", encoding="utf-8", errors="replace")
 
 
 def _prepare_streams() -> None:
