@@ -80,10 +80,17 @@ def _links(
     links = set()
     for end in range(sources, nodes):
         if end < first_zone or sources == first_zone:
-            starts = [3 * rng.integers((sources + 2) // 3), end % sources, rng.integers(end)]
+            starts = [
+                3 * int(rng.integers((sources + 2) // 3)),
+                end % sources,
+                int(rng.integers(end)),
+            ]
         else:
-            starts = [*rng.integers(sources, first_zone, 2), rng.integers(sources, end)]
-        links |= {(int(start), end) for start in starts}
+            starts = [
+                *rng.integers(sources, first_zone, 2).tolist(),
+                int(rng.integers(sources, end)),
+            ]
+        links |= {(start, end) for start in starts}
     idle = set(range(first_zone)) - {start for start, _ in links}
     return sorted(links | {(start, int(rng.integers(first_zone, nodes))) for start in idle})
 

@@ -153,8 +153,8 @@ class _Search:
     def _expected(self, plan: Plan, step: Step) -> float:
         slope, curvature = self._cost(plan)
         cost = plan.cost / self.cost_unit if self.cost_unit else 0.0
-        cost += slope @ step.change + 0.5 * curvature @ step.change**2
-        return float(cost + self.penalties @ step.excess)
+        change = slope @ step.change + 0.5 * curvature @ step.change**2
+        return float(cost + change + self.penalties @ step.excess)
 
     def _standing(self, plan: Plan) -> tuple[float, ...]:
         *over, cost = standing(plan, self.targets[: self.held])

@@ -12,7 +12,7 @@ from models.supply.parts import FARTHEST, AnyNode, Junction, Part, Pipe, Produce
 
 Spot = tuple[float, float]
 
-_COLUMN, _ROW = 260.0, 100.0
+_COLUMN, _ROW = 270.0, 100.0
 _SORTING_ROUNDS = 4
 
 
@@ -83,8 +83,13 @@ def arranged(system: SupplySystem) -> SupplySystem:
             column.sort(key=lambda node: fmean(rows[n] for n in joined[node] or [node]))
             rows |= {node: row - (len(column) - 1) / 2 for row, node in enumerate(column)}
     across = {node: place for place, column in enumerate(columns) for node in column}
+    # A tall network is drawn closer and wider, to suit a screen and give its pipes room.
+    tallest = max(map(len, columns), default=0)
+    width, height = (
+        (_COLUMN, _ROW) if tallest < 6 else (_COLUMN + 10 * min(tallest, 30), 0.8 * _ROW)
+    )
     nodes = tuple(
-        _placed(node, across[index] * _COLUMN, rows[index] * _ROW)
+        _placed(node, across[index] * width, rows[index] * height)
         for index, node in enumerate(system.nodes)
     )
     return system.model_copy(update={"nodes": nodes})

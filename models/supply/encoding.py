@@ -89,7 +89,7 @@ class Encoding:
         """Variables by period, from any numbers in proportion to each node's incoming flows."""
         network, genes = self.network, self.genes
         values = np.empty((*flows.shape[:-1], genes.size))
-        for node in np.flatnonzero(np.diff(network.first_in) > 1):
+        for node in np.flatnonzero(np.diff(network.first_in) > 1).tolist():
             into = np.maximum(flows[..., network.pipes_into(node)], 0.0)
             into[into < _CRUMB * into.sum(axis=-1, keepdims=True)] = 0.0
             left = np.cumsum(into[..., ::-1], axis=-1)[..., ::-1]

@@ -74,7 +74,8 @@ class Findings:
         holds_down = np.zeros(self._plan.state.size)
         holds_down[slopes.cells] = step.upper_pressure - step.lower_pressure
         np.add.at(holds_down, rows.cell, rows.sign * step.row_pressure * (rows.rank < rank))
-        holds_down[slopes.cells] /= np.minimum(slopes.sizes / slopes.unit, 1.0)
+        # A small pipe's limit matters for its size, not for the whole system's.
+        holds_down[slopes.cells] /= np.where(slopes.of_water, slopes.sizes / slopes.unit, 1.0)
         higher = [f for f in self._ranked if f.requirement in limits.names[:rank]]
         of_demand = limits.ranks[rank] == "demand"
         found = [

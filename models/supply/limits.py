@@ -81,11 +81,11 @@ def limits_of(system: SupplySystem, network: Network) -> Limits:
     limits = tuple(limit for limit in given if limit.requirement in names)
     shape = (len(limits), network.periods)
     owner, period = np.nonzero(~np.isnan(np.reshape([limit.values for limit in limits], shape)))
-    rows = Rows(*(np.zeros(shape, np.int64) for _ in range(3)), *np.zeros((4, *shape)))
+    rows = Rows._make([*np.zeros((3, *shape), np.int64), *np.zeros((4, *shape))])
     for index, limit in enumerate(limits):
         rows.rank[index] = ranks.index(limit.requirement)
         _fill(rows, index, limit, system, network)
-    flat = Rows(*(column[owner, period] for column in rows))
+    flat = Rows._make(column[owner, period] for column in rows)
     return Limits(ranks, tuple(names.values()), limits, flat, owner, period)
 
 

@@ -93,9 +93,9 @@ class Network(NamedTuple):
 
     def inflows(self, flows: Floats) -> Floats:
         """What arrives at each node, from what each pipe carries."""
-        total = np.zeros((len(flows), self.nodes))
-        np.add.at(total, (slice(None), self.end), flows)
-        return total
+        total = np.zeros((self.nodes, len(flows)))
+        np.add.at(total, self.end, flows.T)
+        return total.T
 
     def outflows(self, flows: Floats) -> Floats:
         return self._replace(end=self.start).inflows(flows)

@@ -156,7 +156,7 @@ class Aquifer(Producer):
         ),
         Entry(
             "levy_slope_per_m4",
-            "Levy change with level",
+            "Levy slope",
             Quantity.PRICE_SLOPE,
             "Added to the levy for each unit of level. Negative makes a low level dearer.",
         ),
@@ -193,7 +193,7 @@ class Plant(Producer):
         _seasonal("cost_per_m3", "Base cost", Quantity.PRICE, "Paid whatever the removal ratio."),
         Entry(
             "purity_exponent",
-            "Purity cost exponent",
+            "Purity exponent",
             Quantity.NUMBER,
             "Each m³ also costs 1 ÷ (its mg/L to this power), so purer is dearer. 10 is no cost.",
         ),
@@ -269,9 +269,9 @@ class Pipe(Part):
         _limit("capacity_m3", "Capacity", Quantity.VOLUME, "The most it carries in a season."),
         _seasonal(
             "conveyance_cost",
-            "Cost to carry 1 million m³",
+            "Conveyance cost",
             Quantity.NUMBER,
-            "In one season. Friction makes twice the flow cost 7.2 times as much.",
+            "Of 1 million m³ in one season. Friction makes twice the flow cost 7.2 times as much.",
         ),
     )
 

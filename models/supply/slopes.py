@@ -50,6 +50,7 @@ class Slopes:
         pipes = np.minimum(self._reach[network.start], self._reach[network.end])
         by_column = np.concatenate([pipes, self._reach, salts, self._reach, salts])
         self.sizes = by_column[self.cells % network.width]
+        self.of_water = ~np.isin(self.cells, (self._salinity, self._ground))
         self.lower, self.upper = self._physical_limits()
         nodes = np.array([limit.node for limit in limits.limits], dtype=np.int64)
         self.row_sizes = self._reach[nodes[limits.owner]]

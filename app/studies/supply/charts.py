@@ -14,6 +14,11 @@ from models.supply.parts import Aquifer, Part, Plant, Producer, Source, Zone
 from models.units import Quantity
 
 _KEY = "chart_data"
+_KINDS: dict[str, type[Part]] = {
+    "Aquifers": Aquifer,
+    "Desalination": Plant,
+    "Surface or purchased": Source,
+}
 _NODES_A_CHART = 4
 _MOST_CHARTS_A_KIND = 3
 
@@ -53,8 +58,7 @@ class _Drawing:
         outcome = self.outcome
         groups = {node.name: [index] for index, node in outcome.each(Producer)}
         if len(groups) >= len(SERIES):
-            kinds = {"Aquifers": Aquifer, "Desalination": Plant, "Surface or purchased": Source}
-            groups = {title: outcome.system.positions(kind) for title, kind in kinds.items()}
+            groups = {title: outcome.system.positions(kind) for title, kind in _KINDS.items()}
         totals = {name: outcome.produced[:, at].sum(axis=1) for name, at in groups.items() if at}
         traces = [
             self._trace(name, Quantity.VOLUME, values, "stacked", colour)

@@ -3,17 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from app.report import Column, Table, column
+from app.studies.estimates import estimate_tables
 from models.supply.description import SupplySystem
 from models.supply.parts import NODE_KINDS, Entry, Part
 from models.units import Quantity
-
-_ESTIMATE_FIELDS = {
-    "low": "Low",
-    "likely": "Most likely",
-    "high": "High",
-    "least": "Lower bound",
-    "most": "Upper bound",
-}
 
 
 def input_tables(system: SupplySystem) -> Iterator[Table]:
@@ -30,7 +23,7 @@ def input_tables(system: SupplySystem) -> Iterator[Table]:
         column("to", "To", Quantity.TEXT, (names[pipe.end] for pipe in system.pipes)),
     )
     yield from _by_season(system)
-    yield from _estimates(system)
+    yield from estimate_tables(system.decisions(), "Season")
 
 
 def _varies(system: SupplySystem, part: Part, entry: Entry) -> bool:
@@ -73,19 +66,3 @@ def _by_season(system: SupplySystem) -> Iterator[Table]:
         seasons = column("season", "Season", Quantity.TEXT, calendar.labels())
         title = "Inputs by season"
         yield Table(key="input_seasons", title=title, role="input", columns=(seasons, *columns))
-
-
-def _estimates(system: SupplySystem) -> Iterator[Table]:
-    for index, decision in enumerate(system.decisions()):
-        columns = [
-            column(field, heading, decision.quantity, (getattr(r, field) for r in decision.rows))
-            for field, heading in _ESTIMATE_FIELDS.items()
-        ]
-        given = [c for c in columns if any(value is not None for value in c.values)]
-        if given:
-            yield Table(
-                key=f"input_estimate:{index}",
-                title=f"Your estimate. {decision.title}",
-                role="input",
-                columns=(column("season", "Season", Quantity.TEXT, decision.labels), *given),
-            )

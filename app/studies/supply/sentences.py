@@ -97,7 +97,7 @@ def _cause(outcome: Outcome, rank: int) -> str:
         higher = list(dict.fromkeys(f"'{f.requirement}'" for f in causes if f.requirement))
         movable = [other for other in higher if other != f"'{BOUNDS_NAME}'"]
         cure = f", or rank '{name}' above {listed(movable)}" if movable else ""
-        parts.append(f"To do better, ease {'that' if len(causes) == 1 else 'these'}{cure}.")
+        parts.append(f"To do better, ease {'that' if len(causes) == 1 else 'one of these'}{cure}.")
     return " ".join(parts) or f"No way was found to run the system that does better for '{name}'."
 
 

@@ -19,7 +19,7 @@ _TONNES = 1e-6
 def result_tables(outcome: Outcome) -> Iterator[Table]:
     makers = (
         _requirements, _operating, _shortfalls, _binding, _supply, _pipes, _salinity,
-        _aquifers, _balances, _costs, _removal, _nodes, _findings,
+        _aquifers, _balances, _costs, _removal, _demand, _nodes, _findings,
     )  # fmt: skip
     for make in makers:
         table = make(outcome)
@@ -232,6 +232,14 @@ def _removal(outcome: Outcome) -> Table:
         for index, plant in outcome.each(Plant)
     )
     return Table(key="removal", title="Removal", role="data", columns=(outcome.seasons(), *columns))
+
+
+def _demand(outcome: Outcome) -> Table:
+    columns = (
+        column(f"demand:{index}", zone.name, VOLUME, outcome.demand[:, index])
+        for index, zone in outcome.each(Zone)
+    )
+    return Table(key="demand", title="Demand", role="data", columns=tuple(columns))
 
 
 def _nodes(outcome: Outcome) -> Table:

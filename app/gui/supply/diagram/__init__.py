@@ -1,0 +1,1 @@
+"""The network diagram, for drawing a system and for showing a plan on it."""
