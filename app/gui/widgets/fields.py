@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QDate, QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -111,6 +111,8 @@ class Field(Bound):
 
 
 class LineEdit(QLineEdit):
+    _just_clicked = False
+
     def event(self, event: QEvent) -> bool:
         """With nothing half typed, Undo and Redo belong to the project and not to this box."""
         if isinstance(event, QKeyEvent) and not self.isModified():
@@ -119,6 +121,18 @@ class LineEdit(QLineEdit):
                 event.ignore()
                 return False
         return super().event(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self._just_clicked = event.reason() == Qt.FocusReason.MouseFocusReason
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """As in a spreadsheet, typing replaces a number: beside an old "0" it would be tenfold."""
+        first, self._just_clicked = self._just_clicked, False
+        if first and self.alignment() & Qt.AlignmentFlag.AlignRight:
+            self.selectAll()
+        else:
+            super().mousePressEvent(event)
 
 
 class TypedField(Field):
