@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
+from engine.errors import InputError
 from models.record import Amount, Name, Record, Share
 from models.series import Day, Series
 
@@ -12,6 +13,7 @@ MOST_MEMBERS = 200
 # Where the possible inflows come from: an imported forecast, each year of the record, or the
 # plan's own inflows scaled from low to high.
 Source = Literal["forecast", "record", "range"]
+Expectation = Literal["own", "mean", "all"]
 Criterion = Literal["shortage", "flood_storage", "energy", "benefit"]
 
 
@@ -39,12 +41,12 @@ class Today(Record):
     """`storages_m3` were measured at the start of `day`; a reservoir with none is as planned.
 
     `expect` is what the rest is planned on: the project's own inflows, the mean of the possible
-    inflows, or all of them. With none, it is all of a forecast if there is one, or else the first.
+    inflows, or all of them. With none, it is a forecast if there is one, or else the first.
     """
 
     day: Day | None = None
     storages_m3: Annotated[tuple[Amount | None, ...], Field(max_length=20)] = ()
-    expect: Literal["own", "mean", "all"] | None = None
+    expect: Expectation | None = None
 
 
 class TradeOffSettings(Record):
@@ -71,8 +73,21 @@ class UncertaintySettings(Record):
     today: Today = Today()
     trade_offs: TradeOffSettings = TradeOffSettings()
 
+    @property
+    def expectation(self) -> Expectation:
+        """What a re-plan is made on."""
+        usual: Expectation = "own"
+        if self.forecasts:
+            usual = "all" if len(self.forecasts[0].members) > 1 else "mean"
+        return self.today.expect or usual
+
     def with_forecast(self, reservoir: int, members: tuple[Series, ...]) -> Self:
         """In place of the reservoir's last. No members takes it away."""
+        if len(members) > MOST_MEMBERS:
+            raise InputError(
+                f"A forecast can have {MOST_MEMBERS} members, and this has {len(members)}: "
+                "load one with fewer columns."
+            )
         forecasts = [f for f in self.forecasts if f.reservoir != reservoir]
         if members:
             forecasts.append(Forecast(reservoir=reservoir, members=members))

@@ -1,0 +1,24 @@
+"""forebay ensemble-plan"""
+
+import argparse
+
+from app.cli.common import deliver, progress_line, with_flags
+from app.cli.futures import add_common, add_futures, add_save, project_with_options, save_project
+from app.studies.uncertainty.ensemble_plan import as_json, ensemble_plan
+from app.studies.uncertainty.kept import keep
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_futures(parser)
+    parser.add_argument("--evaluations", type=int, metavar="N", help="how many plans to try")
+    add_save(parser, "with this as the plan in force")
+    add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    project = with_flags(project_with_options(args), ("plan",), evaluations=args.evaluations)
+    with progress_line() as watch:
+        report = ensemble_plan(project, watch)
+    if args.save:
+        save_project(keep(project, report, report.title, adopt=True), args.save)
+    deliver(report, project, args, as_json)

@@ -1,0 +1,85 @@
+"""forebay replan"""
+
+import argparse
+import math
+from datetime import date
+from typing import get_args
+
+from app.cli.common import deliver, progress_line, with_flags
+from app.cli.futures import (
+    SETTINGS,
+    add_common,
+    add_futures,
+    add_kept_plan,
+    add_save,
+    project_with_options,
+    save_project,
+)
+from app.files.project import Project
+from app.studies.uncertainty.course import reservoirs_of
+from app.studies.uncertainty.kept import keep
+from app.studies.uncertainty.replan import as_json, replan
+from engine.errors import InputError
+from models.reservoir.uncertainty.description import Expectation
+from models.units import Quantity
+from models.wording import counted
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--date", metavar="YYYY-MM-DD", help="the day at whose start the storage was measured")
+    add(
+        "--storage", nargs="+", metavar="V", help="in the project's volume unit, for each reservoir"
+    )
+    add("--expect", choices=get_args(Expectation), help="the project's inflows, or many futures")
+    add("--method", metavar="M", help="auto (the default), fde, smbo, ga, de, ...")
+    add("--evaluations", type=int, metavar="N", help="how many plans to try")
+    add_futures(parser)
+    add_kept_plan(parser)
+    add_save(parser, "with this as the plan in force")
+    add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    project = project_with_options(args)
+    project = with_flags(project, ("plan",), method=args.method, evaluations=args.evaluations)
+    day = _day(args.date, project)
+    # A storage that was measured on another day says nothing about this one.
+    stale = () if day != project.uncertainty.today.day else None
+    storages = _storages(args.storage, project) if args.storage else stale
+    expect = args.expect or ("all" if args.source and not project.uncertainty.forecasts else None)
+    project = with_flags(
+        project, (*SETTINGS, "today"), day=day, storages_m3=storages, expect=expect
+    )
+    with progress_line() as watch:
+        report = replan(project, watch)
+    if args.save:
+        save_project(keep(project, report, report.title, adopt=True), args.save)
+    deliver(report, project, args, as_json)
+
+
+def _day(text: str | None, project: Project) -> date:
+    horizon = reservoirs_of(project).horizon()
+    cure = f"give the day to re-plan from, as in --date {horizon.starts[horizon.count // 2]}"
+    if text is None:
+        if project.uncertainty.today.day is None:
+            raise InputError(f"The project names no day: {cure}.")
+        return project.uncertainty.today.day
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--date cannot be '{text}': {cure}.") from None
+
+
+def _storages(texts: list[str], project: Project) -> tuple[float, ...]:
+    count, unit = len(reservoirs_of(project).reservoirs), project.units.of(Quantity.VOLUME)
+    try:
+        storages = tuple(float(text) * unit.factor for text in texts)
+    except ValueError:
+        storages = ()
+    if len(storages) != count or not all(0 <= value < math.inf for value in storages):
+        raise InputError(
+            f"--storage cannot be '{' '.join(texts)}': give {counted(count, 'number')} of 0 or "
+            f"more in {unit.label}, with no thousands marks."
+        )
+    return storages

@@ -1,0 +1,20 @@
+"""forebay what-if"""
+
+import argparse
+
+from app.cli.common import deliver, progress_line
+from app.cli.futures import add_common, add_futures, add_subject, project_with_options
+from app.studies.uncertainty.what_if import as_json, what_if
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_futures(parser)
+    add_subject(parser)
+    add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    project = project_with_options(args)
+    with progress_line() as watch:
+        report = what_if(project, watch)
+    deliver(report, project, args, as_json)

@@ -1,0 +1,204 @@
+"""One plan for all the possible inflows, set against the plan for their mean."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from app.files.project import Project
+from app.report import Chart, Report, Sentence, Table, Trace, column
+from app.studies.reservoir.tables import schedule_tables, titled
+from app.studies.searching import as_reported
+from app.studies.uncertainty import fans, what_if
+from app.studies.uncertainty.course import reservoirs_of
+from app.studies.uncertainty.subject import (
+    bands_for,
+    for_the_forecast,
+    futures_notes,
+    futures_phrase,
+    manner_of,
+)
+from engine.arrays import Floats
+from engine.watch import Watch
+from models.reservoir.exact.solve import solve
+from models.reservoir.scenario import Scenario, scenario_of
+from models.reservoir.simulation import Trajectory
+from models.reservoir.uncertainty.following import follow_releases
+from models.reservoir.uncertainty.futures import Futures, futures_of
+from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
+from models.reservoir.uncertainty.spread import Spread, spread_of
+from models.reservoir.uncertainty.stretch import opening
+from models.units import Quantity
+from models.wording import amount
+
+STOPPED = Sentence(
+    text="You stopped the search early, so this is the best plan found by then.", tone="warning"
+)
+# Means that differ by a smaller share are not worth a sentence.
+_NOTABLE = 0.005
+_MOST_BARS = 60
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Releases, what they give with the mean inflow, and what they give in each future."""
+
+    asked: Floats
+    path: Trajectory
+    spread: Spread
+
+
+def ensemble_plan(project: Project, watch: Watch) -> Report:
+    whole = scenario_of(reservoirs_of(for_the_forecast(project)))
+    futures = futures_of(whole, project.uncertainty)
+    scenario = opening(whole, futures.inflows.shape[2]).with_inflows(futures.mean)
+    hedged, plain = hedge(project, scenario, futures, [], watch)
+    chance_tables, chance_charts = fans.chances(hedged.spread)
+    fan_tables, fan_charts = fans.storage_fans(
+        hedged.spread, hedged.path.storage, "With the mean inflow"
+    )
+    release_tables, release_charts = _releases(scenario, hedged, plain)
+    caution = (
+        "This is the best found, judged on the very futures that it was made for. Act on its first "
+        f"{scenario.horizon.step.noun}s, and re-plan as the inflows become known."
+    )
+    return Report(
+        title="Plan for the whole ensemble",
+        headline=_headline(hedged.spread, plain.spread, futures),
+        sentences=(
+            _first_release(scenario, hedged, plain),
+            what_if.headline(hedged.spread, futures, "Under this plan"),
+            Sentence(text=manner_of(scenario, project.uncertainty.keep_bands)),
+            STOPPED if watch.stopped else Sentence(text=caution),
+            *futures_notes(futures, whole),
+        ),
+        charts=(*release_charts, *fan_charts, *chance_charts),
+        tables=(
+            *release_tables,
+            _comparison(hedged.spread, plain.spread),
+            *chance_tables,
+            *fan_tables,
+            *asked_schedules(scenario, hedged.path, hedged.asked),
+            fans.members(hedged.spread, futures.names, futures.inflows),
+        ),
+        figures={
+            "source": futures.source,
+            "n_members": len(futures.names),
+            "mean_objective": float(hedged.spread.objective.mean()),
+            "mean_objective_of_mean_plan": float(plain.spread.objective.mean()),
+            "seed": project.plan.seed,
+            "stopped": watch.stopped,
+        },
+        facts=(("Inflows", futures_phrase(futures)), ("Seed", str(project.plan.seed))),
+    )
+
+
+def hedge(
+    project: Project, scenario: Scenario, futures: Futures, known: list[Floats], watch: Watch
+) -> tuple[Outcome, Outcome]:
+    """The plan for all the futures, and the plan for their mean, which the scenario has."""
+    watch.report(0.0, "Planning for the mean inflow")
+    for_mean = solve(scenario, watch.stage(0.0, 0.1)).path
+    bands = bands_for(scenario, for_mean.storage, project.uncertainty.keep_bands)
+    problem = HedgingProblem(scenario, futures.inflows, bands, [for_mean.outflow, *known])
+    watch.report(0.1, f"Planning for {futures_phrase(futures)}")
+    searching = as_reported(watch.stage(0.1, 0.95), scenario.goal.sense < 0)
+    best = plan_for_all(problem, project.plan.seed, searching, project.plan.evaluations)
+
+    def outcome(asked: Floats) -> Outcome:
+        policy = partial(follow_releases, asked, bands)
+        spread = spread_of(policy, scenario, futures.inflows, watch.aside())
+        return Outcome(asked, policy(scenario), spread)
+
+    return outcome(best), outcome(for_mean.outflow)
+
+
+def asked_schedules(scenario: Scenario, path: Trajectory, asked: Floats) -> list[Table]:
+    """Schedules for the mean inflow, with the releases that the plan asks for in any future."""
+    tables = []
+    for table, releases in zip(schedule_tables(scenario, path), asked, strict=True):
+        planned = column("asked_m3", "Planned release", Quantity.VOLUME, releases, total=True)
+        title = f"{table.title} with the mean inflow"
+        tables.append(
+            table.model_copy(update={"title": title, "columns": (*table.columns, planned)})
+        )
+    return tables
+
+
+def as_json(report: Report) -> dict[str, Any]:
+    releases = [table.rows() for table in report.tables if table.key.startswith("releases:")]
+    comparison = report.table("comparison").rows()
+    return {"releases": releases, "comparison": comparison, **what_if.as_json(report)}
+
+
+def _headline(hedged: Spread, plain: Spread, futures: Futures) -> Sentence:
+    """Names the first thing, in the order of the ranks, on which the plan gains."""
+    scenario = hedged.scenario
+    title, quantity = fans.objective_measure(scenario)
+    measures = [
+        (f"the mean shortfall on '{rank.name}'", Quantity.VOLUME, 1.0, ours, theirs)
+        for rank, ours, theirs in zip(
+            scenario.ranks, hedged.totals.mean(axis=0), plain.totals.mean(axis=0), strict=True
+        )
+    ]
+    means = hedged.objective.mean(), plain.objective.mean()
+    measures.append((f"the average {title.lower()}", quantity, scenario.goal.sense, *means))
+    opening_words = f"Planning for {futures_phrase(futures)}, and not only for their mean,"
+    for what, quantity, sense, ours, theirs in measures:
+        if sense * (theirs - ours) > _NOTABLE * abs(theirs):
+            change = f"from {amount(theirs, quantity)} to {amount(ours, quantity)}"
+            verb = "cuts" if sense > 0 else "raises"
+            return Sentence(text=f"{opening_words} {verb} {what} {change}.", tone="good")
+    return Sentence(text=f"{opening_words} gains next to nothing here.")
+
+
+def _first_release(scenario: Scenario, hedged: Outcome, plain: Outcome) -> Sentence:
+    ours, theirs = (amount(one.asked[:, 0].sum(), Quantity.VOLUME) for one in (hedged, plain))
+    where = " from all the reservoirs" * (scenario.shape[0] > 1)
+    text = f"For {scenario.horizon.label(0)}, release {ours}{where}"
+    if np.isclose(hedged.asked[:, 0].sum(), plain.asked[:, 0].sum(), 1e-3, scenario.dust):
+        return Sentence(text=f"{text}, as the plan for the mean does.")
+    return Sentence(text=f"{text}, where the plan for the mean releases {theirs}.")
+
+
+def _comparison(hedged: Spread, plain: Spread) -> Table:
+    columns = []
+    for key, whose, spread in (
+        ("", "This plan", hedged),
+        ("_of_mean_plan", "Plan for the mean", plain),
+    ):
+        chances, means = spread.chances, spread.totals.mean(axis=0)
+        columns += [
+            column(
+                f"chance{key}", f"{whose}: chance of failing", Quantity.SHARE, chances, digits=2
+            ),
+            column(f"mean_shortfall{key}_m3", f"{whose}: mean shortfall", Quantity.VOLUME, means),
+        ]
+    return Table(
+        key="comparison",
+        title="Against the plan for the mean",
+        columns=(*fans.rank_columns(hedged.scenario), *columns),
+    )
+
+
+def _releases(
+    scenario: Scenario, hedged: Outcome, plain: Outcome
+) -> tuple[list[Table], list[Chart]]:
+    horizon, tables, charts = scenario.horizon, [], []
+    for lake, (ours, theirs) in enumerate(zip(hedged.asked, plain.asked, strict=True)):
+        columns = [
+            column("release_m3", "Release", Quantity.VOLUME, ours, total=True),
+            column("release_m3s", "Release rate", Quantity.FLOW, ours / horizon.seconds, digits=3),
+            column("mean_plan_m3", "Plan for the mean", Quantity.VOLUME, theirs, total=True),
+        ]
+        key, title = f"releases:{lake}", titled("Releases", scenario, lake)
+        table = fans.by_step(key, title, horizon, columns)
+        short = horizon.count <= _MOST_BARS
+        tables.append(table.model_copy(update={"role": "summary"}) if short else table)
+        traces = (
+            Trace(column="release_m3", label="This plan", style="bar" if short else "line"),
+            Trace(column="mean_plan_m3"),
+        )
+        charts.append(Chart(title=title, table=key, x="start", traces=traces, y_title="Release"))
+    return tables, charts

@@ -1,0 +1,112 @@
+"""What if the inflows are not those that were planned for?"""
+
+from typing import Any
+
+import numpy as np
+
+from app.files.project import Project
+from app.report import Report, Sentence
+from app.studies.uncertainty import fans
+from app.studies.uncertainty.subject import futures_notes, futures_phrase, subject_of
+from engine.watch import Watch
+from models.horizon import Horizon, Step
+from models.reservoir.rules.periods import spelt_day
+from models.reservoir.uncertainty.futures import Futures, futures_of
+from models.reservoir.uncertainty.spread import Spread, spread_of
+from models.reservoir.uncertainty.stretch import opening
+from models.units import Quantity
+from models.wording import amount, counted, spelt
+
+_MOST_SENTENCES = 4
+
+
+def what_if(project: Project, watch: Watch) -> Report:
+    subject = subject_of(project, watch.stage(0.0, 0.7), forecast=True)
+    futures = futures_of(subject.scenario, project.uncertainty)
+    scenario = opening(subject.scenario, futures.inflows.shape[2])
+    watch.report(0.7, f"Following {subject.title} through {futures_phrase(futures)}")
+    spread = spread_of(subject.policy, scenario, futures.inflows, watch.stage(0.7, 1.0))
+    chance_tables, chance_charts = fans.chances(spread)
+    planned = subject.policy(scenario).storage
+    fan_tables, fan_charts = fans.storage_fans(spread, planned, "With the planned inflows")
+    horizon = scenario.horizon
+    return Report(
+        title="What if the forecast is wrong?",
+        headline=headline(spread, futures, f"Following {subject.title}"),
+        sentences=(
+            *failures(spread, futures),
+            end_storage(spread),
+            Sentence(text=subject.manner),
+            *futures_notes(futures, subject.scenario),
+        ),
+        charts=(*fan_charts, *chance_charts),
+        tables=(*chance_tables, *fan_tables, fans.members(spread, futures.names, futures.inflows)),
+        figures={
+            "follow": project.uncertainty.follow,
+            "source": futures.source,
+            "n_members": len(futures.names),
+            "mean_objective": float(spread.objective.mean()),
+        },
+        facts=(
+            ("Followed", subject.title),
+            ("Inflows", futures_phrase(futures)),
+            ("Dates", f"{spelt_day(horizon.start)} to {spelt_day(horizon.last_day)}"),
+        ),
+    )
+
+
+def headline(spread: Spread, futures: Futures, opening_words: str) -> Sentence:
+    ranks, phrase = spread.scenario.ranks, futures_phrase(futures)
+    if not ranks:
+        return Sentence(text=f"{opening_words}, the storage was worked out for {phrase}.")
+    failing = np.flatnonzero(spread.chances)
+    if not failing.size:
+        every = "the" if len(futures.names) == 1 else "all"
+        text = f"{opening_words}, every requirement is met in {every} {phrase}."
+        return Sentence(text=text, tone="good")
+    first = failing[0]
+    count = int(spread.failed[:, first].any(axis=1).sum())
+    share = "all" if count == len(futures.names) > 1 else f"{spelt(count)} of"
+    text = f"{opening_words}, '{ranks[first].name}' fails in {share} {phrase}"
+    if failing.size > 1:
+        text += f", and {counted(failing.size - 1, 'lower requirement')} can fail too"
+    return Sentence(text=f"{text}.", tone="warning")
+
+
+def failures(spread: Spread, futures: Futures) -> list[Sentence]:
+    """When each requirement is most at risk, and how bad it can be."""
+    months, monthly = spread.chances_by_month()
+    calendar = Horizon(months[0].item(), Step.MONTHLY, len(months))
+    sentences = []
+    for index in np.flatnonzero(spread.chances)[:_MOST_SENTENCES]:
+        month, worst = int(np.nanargmax(monthly[index])), int(spread.totals[:, index].argmax())
+        text = (
+            f"'{spread.scenario.ranks[index].name}' is most at risk in {calendar.label(month)} "
+            f"({amount(monthly[index, month], Quantity.SHARE, 2)}). At worst it is missed by "
+            f"{amount(spread.totals[worst, index], Quantity.VOLUME)} in all "
+            f"({futures.names[worst]})."
+        )
+        sentences.append(Sentence(text=text))
+    return sentences
+
+
+def end_storage(spread: Spread) -> Sentence:
+    ends = spread.storage[:, :, -1].sum(axis=1)
+    low, median, high = (amount(v, Quantity.VOLUME) for v in np.quantile(ends, (0, 0.5, 1)))
+    whose = "The storage" if spread.storage.shape[1] == 1 else "The total storage"
+    if np.ptp(ends) <= spread.scenario.dust:
+        return Sentence(text=f"{whose} ends at {median}.")
+    return Sentence(text=f"{whose} ends between {low} and {high}, with a median of {median}.")
+
+
+def as_json(report: Report) -> dict[str, Any]:
+    requirements = report.table("requirements").rows() if report.has("requirements") else []
+    for index, requirement in enumerate(requirements):
+        rows = report.table("chances").rows("month", f"chance:{index}")
+        by_month = {row["month"][:7]: row[f"chance:{index}"] for row in rows}
+        requirement["chance_by_month"] = {k: v for k, v in by_month.items() if v is not None}
+    members = report.table("members").rows()
+    for member in members:
+        member["shortfalls_m3"] = [member.pop(f"shortfall:{i}") for i in range(len(requirements))]
+    storage = [table.rows() for table in report.tables if table.key.startswith("fan:")]
+    return {"requirements": requirements, "storage": storage, "members": members}

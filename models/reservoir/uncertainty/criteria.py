@@ -1,0 +1,77 @@
+"""What a trade-off can be drawn between. Light, so that the window can list them."""
+
+from typing import NamedTuple
+
+from engine.errors import InputError
+from models.reservoir.description import ReservoirSystem
+from models.reservoir.objectives import MostBenefit, MostEnergy
+from models.reservoir.requirements import Demand, LeastOutflow
+from models.reservoir.uncertainty.description import Criterion, TradeOffSettings
+from models.units import Quantity
+
+_BETWEEN = ("uncertainty", "trade_offs", "between")
+
+
+class Measure(NamedTuple):
+    """`sense` is -1 where more is better."""
+
+    title: str
+    quantity: Quantity
+    sense: float
+    help: str
+
+
+MEASURES: dict[Criterion, Measure] = {
+    "shortage": Measure(
+        "Shortage index", Quantity.NUMBER, 1.0,
+        "100 × the mean of each step's squared share of shortage. Less is better.",
+    ),
+    "flood_storage": Measure(
+        "Flood storage", Quantity.VOLUME, -1.0, "The mean empty space below the capacity."
+    ),
+    "energy": Measure("Energy", Quantity.ENERGY, -1.0, "All that the turbines generate."),
+    "benefit": Measure(
+        "Benefit in millions", Quantity.NUMBER, -1.0, "The value of all the water released."
+    ),
+}  # fmt: skip
+
+
+def supplies_of(system: ReservoirSystem) -> type[Demand] | type[LeastOutflow] | None:
+    """The kind of requirement by which shortage is reckoned: the demands, if there are any."""
+    kinds = {type(need) for need in system.requirements if need.enabled}
+    return Demand if Demand in kinds else LeastOutflow if LeastOutflow in kinds else None
+
+
+def lacking(system: ReservoirSystem, criterion: Criterion) -> str | None:
+    """What the system must be given before it can be judged by this."""
+    match criterion:
+        case "shortage":
+            return None if supplies_of(system) else "a demand or a least outflow"
+        case "energy":
+            return system.lacking_for(MostEnergy())
+        case "benefit":
+            return system.lacking_for(MostBenefit())
+    return None
+
+
+def ticked(system: ReservoirSystem, settings: TradeOffSettings) -> tuple[Criterion, ...]:
+    if settings.between is not None:
+        return tuple(dict.fromkeys(settings.between))
+    return tuple(criterion for criterion in MEASURES if not lacking(system, criterion))[:3]
+
+
+def chosen(system: ReservoirSystem, settings: TradeOffSettings) -> tuple[Criterion, ...]:
+    criteria = ticked(system, settings)
+    for criterion in criteria:
+        if missing := lacking(system, criterion):
+            title = MEASURES[criterion].title
+            raise InputError(f"'{title}' needs {missing}: add that, or leave it out.", _BETWEEN)
+    if len(criteria) < 2 and settings.between is None:
+        raise InputError(
+            "There is nothing to set against flood storage: add a demand, a least outflow or a "
+            "turbine.",
+            ("system", "requirements"),
+        )
+    if len(criteria) not in (2, 3):
+        raise InputError("Choose two or three objectives to set against each other.", _BETWEEN)
+    return criteria
