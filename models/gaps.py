@@ -3,9 +3,8 @@
 from enum import StrEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from models.horizon import MONTHS
 from models.series import Series
@@ -26,7 +25,7 @@ class Filling(StrEnum):
         }[self]
 
 
-def runs(flags: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+def _runs(flags: Bools) -> tuple[Ints, Ints]:
     """Where each run of true values starts, and the position after its end."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return changes[::2], changes[1::2]
@@ -45,25 +44,25 @@ def filled(series: Series, filling: Filling) -> Series:
     # Rates rather than volumes, so that a short month does not borrow a long one's water.
     rates = volumes / horizon.days
     if filling is Filling.LONGEST:
-        starts, ends = runs(~gaps)
+        starts, ends = _runs(~gaps)
         longest = np.argmax(ends - starts)
         volumes = volumes[starts[longest] : ends[longest]]
         start = horizon.starts[starts[longest]].item()
         note = (
-            f"Gaps: to avoid {missing}, only the longest complete stretch is used, "
+            f"To avoid {missing}, only the longest complete stretch is used, "
             f"{counted(len(volumes), series.step.noun)} from {horizon.label(starts[longest])}."
         )
     elif filling is Filling.INTERPOLATE:
         middles = np.cumsum(horizon.days) - horizon.days / 2
         volumes[gaps] = np.interp(middles[gaps], middles[~gaps], rates[~gaps]) * horizon.days[gaps]
-        starts, ends = runs(gaps)
+        starts, ends = _runs(gaps)
         note = (
-            f"Gaps: {missing} filled by interpolation; the longest gap was "
+            f"Interpolation fills {missing}; the longest gap was "
             f"{counted(int((ends - starts).max()), series.step.noun)}."
         )
     else:
         volumes[gaps] = _usual_rates(rates, horizon.months)[gaps] * horizon.days[gaps]
-        note = f"Gaps: {missing} filled with the mean flow of the same calendar month."
+        note = f"The mean flow of the same calendar month fills {missing}."
     origin = series.origin.model_copy(update={"notes": (*series.origin.notes, note)})
     return Series.of(start, series.step, volumes, origin)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from models.estimate import Estimate
+from models.estimate import Decision, Estimate
 from models.horizon import MONTHS, Horizon, Step
 from models.series import Series
 
@@ -38,6 +38,14 @@ class Year:
         """'1977', or '1976/77' for a year that does not start in January."""
         later = f"/{self.last.year % 100:02}" if self.last.year > self.first.year else ""
         return f"{self.first.year}{later}"
+
+
+def year_from(start: date, step: Step) -> Horizon:
+    """The whole steps in a year."""
+    first = start.replace(day=1)
+    days = int(Horizon(first, Step.MONTHLY, 12).days.sum())
+    counts = {Step.MONTHLY: 12, Step.WEEKLY: days // 7, Step.DAILY: days}
+    return Horizon(first if step is Step.MONTHLY else start, step, counts[step])
 
 
 def complete_years(records: Sequence[Series], first_month: int = 1) -> list[Year]:
@@ -97,11 +105,12 @@ def monthly_triplets(record: Series, *, storage: bool) -> Floats:
     return triplets
 
 
-def with_triplets(
-    rows: Sequence[Estimate], triplets: Floats, lower: float, upper: float | None
-) -> tuple[Estimate, ...]:
-    """The estimates with new triplets, held within the physical limits. Bounds are kept."""
-    return tuple(
+def with_triplets(decision: Decision, triplets: Floats) -> tuple[tuple[Estimate, ...], bool]:
+    """The rows with new triplets and the same bounds, and whether a physical limit cut any."""
+    upper = [np.inf if top is None else top for top in decision.upper]
+    held = triplets.clip(np.array(decision.lower)[:, None], np.array(upper)[:, None])
+    rows = tuple(
         row if np.isnan(low) else Estimate(**{**dict(row), "low": low, "likely": mid, "high": high})
-        for row, (low, mid, high) in zip(rows, triplets.clip(lower, upper).tolist(), strict=True)
+        for row, (low, mid, high) in zip(decision.rows, held.tolist(), strict=True)
     )
+    return rows, not np.array_equal(held, triplets, equal_nan=True)

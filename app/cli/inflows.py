@@ -90,7 +90,7 @@ def run(args: argparse.Namespace) -> None:
         f"{n} {quoted(v)}" for n, v in (("sheet", origin.sheet), ("column", origin.column)) if v
     ]
     lines = (f"{reading.sentence}.", f"From {', '.join([origin.source, *where])}.")
-    for line in (*lines, reading.conversion, *origin.notes):
+    for line in (*lines, reading.conversion, reading.size, *origin.notes):
         print(Wording().text(line))
 
 

@@ -60,7 +60,7 @@ def survey(source: Source, choices: Choices = _NO_CHOICES) -> Survey:
     def read(found: Survey) -> None:
         inquiry, offered = found.inquiry, found.offered
         chosen = members(offered, inquiry) if choices.members else [choose(offered, inquiry)]
-        found.chosen = chosen[0]
+        found.chosen = [part for parts in chosen for part in parts]
         labels = {candidate: label for label, candidate in offered.items()}
         readings = [_read(chosen[0] + found.sequels, book.name, labels, inquiry.fork())]
         for parts in chosen[1:]:

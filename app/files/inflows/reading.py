@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
+
+import numpy as np
 
 from app.files.inflows.choices import Wanted
 from models.horizon import MONTHS
@@ -43,13 +46,29 @@ class Reading:
     @property
     def conversion(self) -> str:
         """How the file's numbers became volumes."""
-        one = f"1 {self.unit.label}"
         if self.unit.quantity is Quantity.FLOW:
             day = amount(self.unit.factor * DAY, Quantity.VOLUME, 4)
-            return f"Each value is a rate: {one} for a day is {day}. Months have their true length."
-        what = "at the end of its" if self.wanted == "storage" else "of the whole"
-        size = amount(self.unit.factor, Quantity.VOLUME, 4)
-        return f"Each value is the volume {what} {self._noun}, not a rate: {one} is {size}."
+            return (
+                f"Each value is a rate: 1 {self.unit.label} for a day is {day}. Months have their "
+                "true length."
+            )
+        if self.wanted == "storage":
+            return f"Each value is taken as the storage at the end of its {self._noun}."
+        return f"Each value is the volume of the whole {self._noun}, not a rate."
+
+    @cached_property
+    def size(self) -> str:
+        """A figure that the operator knows, by which a wrong unit shows at once."""
+        volumes = self.series.array()
+        if self.wanted == "storage":
+            return f"The largest is {amount(np.nanmax(volumes), Quantity.VOLUME)}."
+        mean = np.nansum(volumes) / self.series.horizon.seconds[~np.isnan(volumes)].sum()
+        year = amount(mean * 365.25 * DAY, Quantity.VOLUME)
+        return f"The mean is {amount(mean, Quantity.FLOW)}, or {year} a year."
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return None in self.series.volumes_m3
 
     @property
     def _noun(self) -> str:

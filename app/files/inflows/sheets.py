@@ -21,7 +21,7 @@ _MOST_COMPARED = 250
 class Survey:
     """How far the reading got. There are either `readings` or a `problem`.
 
-    `chosen` are the parts of the first series, and `sequels` its parts on other sheets.
+    `chosen` is what is read from this sheet, and `sequels` carries it on in other sheets.
     """
 
     inquiry: Inquiry

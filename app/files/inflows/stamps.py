@@ -39,7 +39,8 @@ _CLOCK_ALONE = re.compile(_CLOCK + _ZONE)
 _CLOCK_LAST = re.compile(rf"(.+?\d)(?:[t ,_:/-]+|\. ){_CLOCK}{_ZONE}")
 _CLOCK_FIRST = re.compile(rf"{_CLOCK}[ _](.+)")
 _CLOCK_BARE = re.compile(
-    r"(\d{8}|\d+[-/.]\w+[-/.]\d+|\d\d? ?[a-z]{3} ?\d{4})[ t/_,]+(\d\d)(?:\.?(\d\d))?(?:\.?(\d\d))?z?"
+    r"(\d{8}|\d+[-/.]\w+[-/.]\d+|\d\d? ?[a-z]{3} ?\d{4})"
+    r"[ t/_,]+(\d\d)(?:\.?(\d\d))?(?:\.?(\d\d))?z?"
 )
 _INTERVAL_MARK = re.compile(r"[-–/]| (?:to|bis|au|al?) ")
 _ISO = re.compile(r"([12]\d{3})([-/])(\d\d)\2(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?", re.ASCII)

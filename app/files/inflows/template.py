@@ -8,10 +8,10 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 
 from app.files.atomic import write_atomically
-from models.horizon import Horizon, Step
+from models.history import year_from
+from models.horizon import Step
 from models.units import UNITS, Unit
 
-_ROWS = {Step.MONTHLY: 12, Step.WEEKLY: 52, Step.DAILY: 365}
 _ADVICE = (
     "Type or paste the values beside the dates, and leave a cell empty where one is missing.",
     "Change the dates or add rows as you need.",
@@ -28,7 +28,7 @@ def save_template(path: Path, step: Step = Step.MONTHLY, unit: Unit = UNITS["m3/
         cell.font = Font(bold=True)
         cell.fill = PatternFill("solid", fgColor="DDE8F2")
         cell.alignment = Alignment(horizontal="right")
-    for day in Horizon(date(date.today().year, 1, 1), step, _ROWS[step]).starts.tolist():
+    for day in year_from(date(date.today().year, 1, 1), step).starts.tolist():
         sheet.append([day])
         sheet.cell(sheet.max_row, 1).number_format = (
             "mmm yyyy" if step is Step.MONTHLY else "d mmm yyyy"

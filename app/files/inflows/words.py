@@ -122,7 +122,8 @@ class Topic(Enum):
 _TOPICS = {
     Topic.INFLOW: _any_of(
         "*inflow* *zufluss* zulauf apport* entrant* entrada* aportacion* aporte* afluen* affluss*"
-        " qin tilsig* tillrinning instroom doplyw* pritok приток* tulovirtaama *流入* *入库* ingreso*"
+        " qin tilsig* tillrinning instroom doplyw* pritok приток* tulovirtaama"
+        " *流入* *入库* ingreso*"
     ),
     Topic.RELEASE: _any_of(
         "*outflow* release* spill* abgabe* ausfluss sortant* lacher* salida* desembalse* defluen*"

@@ -6,6 +6,7 @@ from app.gui.charts.view import ChartView
 from app.gui.document import Document
 from app.gui.drafts import is_under
 from app.gui.estimates import HANDLES, HEADINGS, dragged, drawing_of_estimates, reach_of, sheet_of
+from app.gui.importing.history import FillFromHistory
 from app.gui.page import Page
 from app.gui.sheet import Sheet
 from app.gui.widgets.basics import GAP, Card, EmptyState, button, column, label, row, set_tabs
@@ -49,7 +50,8 @@ class EstimatePage(Page):
         sides.addWidget(card, 11)
         sides.addWidget(self.chart, 10)
         self._panel = QWidget()
-        top = row(self.tabs, self.chooser, None, self.clear_button)
+        history = FillFromHistory(document, lambda: self.decision)
+        top = row(self.tabs, self.chooser, None, history, self.clear_button)
         layout = column(top, spacing=4)
         layout.addLayout(sides, 1)
         self._panel.setLayout(layout)

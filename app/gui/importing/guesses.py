@@ -1,0 +1,72 @@
+"""The reader's guesses and questions, as boxes to choose from."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from app.files.inflows.choices import Guess
+from app.gui.widgets.basics import column, label, restyle, tip
+from app.gui.widgets.fields import ComboBox
+
+GAPS = "gaps"
+
+_NAMES = {
+    "sheet": "Sheet",
+    "column": "Column",
+    "unit": "Unit",
+    "date_order": "Order of the dates",
+    "epoch": "Day numbers count from",
+    "first_month": "First month",
+    "year_label": "A water year is labelled by",
+    "first_year": "First year",
+    "decimal": "Decimal mark",
+    "codes": "Codes such as -999",
+    "duplicates": "A date with two values",
+    GAPS: "Gaps",
+}
+
+
+class GuessForm(QWidget):
+    """`chosen` gives the matter, as a field of `Choices` or `GAPS`, and the value."""
+
+    chosen = Signal(str, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._boxes: dict[str, ComboBox] = {}
+        self._lines: dict[str, QWidget] = {}
+        self._options: dict[str, Mapping[str, str]] = {}
+        for matter, name in _NAMES.items():
+            box = self._boxes[matter] = ComboBox()
+            box.setAccessibleName(name)
+            box.setPlaceholderText("Choose…")
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.activated.connect(partial(self._choose, matter))
+            line = self._lines[matter] = QWidget()
+            line.setLayout(column(label(name), box, spacing=3))
+        self.setLayout(column(*self._lines.values()))
+        self.show_guesses({})
+
+    def show_guesses(self, guesses: Mapping[str, Guess]) -> None:
+        for matter, box in self._boxes.items():
+            guess = guesses.get(matter)
+            self._lines[matter].setVisible(bool(guess and list(guess.options) != [guess.value]))
+            if guess is None:
+                continue
+            values = list(guess.options)
+            if values != list(self._options.get(matter, ())):
+                box.clear()
+                box.addItems([words[:120] for words in guess.options.values()])
+            self._options[matter] = guess.options
+            box.setCurrentIndex(values.index(guess.value) if guess.value in values else -1)
+            box.setToolTip(tip(box.currentText()))
+            restyle(box, "faulty", guess.value is None)
+            if guess.value is None:
+                box.setFocus()
+
+    def _choose(self, matter: str, index: int) -> None:
+        self.chosen.emit(matter, list(self._options[matter])[index])

@@ -1,0 +1,308 @@
+"""Each reservoir's inflows, imported, pasted or typed, and the part of them to plan for."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QApplication, QWidget
+
+from app.files.inflows.choices import Choices
+from app.files.project import Project
+from app.gui import dialogs
+from app.gui.charts.drawing import GREY, Mark
+from app.gui.charts.view import ChartView
+from app.gui.document import Document
+from app.gui.drafts import checked, is_under
+from app.gui.importing.dialog import import_record
+from app.gui.importing.drawings import drawing_of_steps, style_for
+from app.gui.importing.period import PeriodChooser, with_inflows
+from app.gui.importing.record_table import RecordTable, is_bare_numbers
+from app.gui.jobs import Job
+from app.gui.page import Page
+from app.gui.reservoir.edits import system_of
+from app.gui.widgets.basics import (
+    GAP,
+    Banner,
+    Card,
+    Disclosure,
+    EmptyState,
+    button,
+    column,
+    label,
+    row,
+)
+from app.gui.widgets.fields import ComboBox, DateField, Form
+from engine.errors import InputError, Place
+from engine.watch import Watch
+from models.gaps import Filling, filled
+from models.history import year_from
+from models.horizon import Horizon, Step
+from models.reservoir.description import Period
+from models.series import Origin, Series
+from models.units import Quantity, Unit
+from models.wording import amount, counted
+
+_LAKES: Place = ("system", "reservoirs")
+_TABLE_WIDTH = 370
+_FILLINGS = {
+    "Interpolate": Filling.INTERPOLATE,
+    "Use the month's usual value": Filling.USUAL,
+    "Keep the longest complete stretch": Filling.LONGEST,
+}
+
+
+class InflowsPage(Page):
+    title = "Inflows"
+    purpose = "The water that comes in, and the dates to plan for."
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._chosen = 0
+        self._period_shown: Period | None = None
+        self._job = Job(self)
+        self._offers = [
+            self.add_button("Paste", self._paste),
+            self.add_button("Import a file…", self.import_from, icon="open"),
+        ]
+        self.lakes = ComboBox()
+        self.lakes.setAccessibleName("Reservoir")
+        self.lakes.activated.connect(self.choose)
+        self._lakes_line = QWidget()
+        self._lakes_line.setLayout(row(label("Inflows of", wrap=False), self.lakes, None))
+        self.gaps = Banner()
+        self.table = RecordTable(document, lambda: self.place, self.import_from)
+        self.start = DateField(document, (*self.place, "start"), "First date")
+        self.start.store = self._moved_to
+        self.source, self.notes = label(role="hint"), label(role="hint")
+        self.period = PeriodChooser(document)
+        self.period.step.store = self._in_steps_of
+        self.record_chart, self.plan_chart = ChartView(), ChartView()
+        self._empty, self._panel = self._make_empty(), self._make_panel()
+        for widget in (self._lakes_line, self.gaps, self._empty, self._panel):
+            self.body.addWidget(widget, int(widget in (self._empty, self._panel)))
+
+    @property
+    def place(self) -> Place:
+        last = len(system_of(self.document.project).reservoirs) - 1
+        return (*_LAKES, min(self._chosen, last), "inflows")
+
+    @property
+    def record(self) -> Series | None:
+        record: Series | None = self.document.value(self.place)
+        return record
+
+    def choose(self, index: int) -> None:
+        self.document.finish_typing()
+        self._chosen = index
+        self.table.refresh()
+        self.refresh()
+
+    def import_from(self, source: Path | str | None = None) -> None:
+        """A file or pasted text. With neither, ask for a file."""
+        self.document.finish_typing()
+        import_record(self, self.document, self._take, source, Choices())
+
+    def refresh(self) -> None:
+        system, record = system_of(self.document.project), self.record
+        names = [lake.name for lake in system.reservoirs]
+        if names != [self.lakes.itemText(index) for index in range(self.lakes.count())]:
+            self.lakes.clear()
+            self.lakes.addItems(names)
+        self._chosen = min(self._chosen, len(names) - 1)
+        self.lakes.setCurrentIndex(self._chosen)
+        self._lakes_line.setVisible(len(names) > 1)
+        self._empty.setVisible(record is None)
+        for widget in (self._panel, *self._offers):
+            widget.setVisible(record is not None)
+        self.gaps.clear()
+        if record:
+            self._describe(record)
+            self._draw(record)
+            self._scroll_to_plan(record)
+        elif system.upstream_of(self._chosen):
+            self.gaps.say(
+                "This reservoir is fed from upstream, so inflows of its own are optional."
+            )
+
+    def reveal(self, place: Place) -> None:
+        if is_under(place, (*_LAKES, "*")):
+            self.choose(int(place[2]))
+        if place == self.place and self.record and None in self.record.volumes_m3:
+            self.table.select(self._first_gap(self.record), 0)
+            self.table.setFocus()
+        else:
+            super().reveal(place)
+
+    def _make_empty(self) -> EmptyState:
+        empty = EmptyState(
+            "No inflows yet",
+            "Import an agency's download or your own workbook just as it is, or drop it on this "
+            "window. You will see how it is read before anything changes.",
+            "inflows",
+        )
+        empty.buttons.addLayout(
+            row(
+                button("Import a file…", self.import_from, icon="open", role="primary"),
+                button("Paste", self._paste),
+                button("Type them in", self._type_in),
+                button("Save a blank template…", self._save_template),
+            )
+        )
+        return empty
+
+    def _make_panel(self) -> QWidget:
+        self._dating = QWidget()
+        self._dating.setLayout(Form(self.start))
+        self._reading = Disclosure("How it was read")
+        self._reading.body.addWidget(self.notes)
+        values = Card("The record")
+        values.setFixedWidth(_TABLE_WIDTH)
+        values.header.addWidget(button("Remove", partial(self._put, "Remove", None), role="quiet"))
+        values.body.addLayout(column(self._dating, self.table, self.source, self._reading, None))
+        planned = Card("What to plan")
+        planned.body.addWidget(self.period)
+        views = column(planned, spacing=GAP)
+        for chart in (self.record_chart, self.plan_chart):
+            chart.setMinimumHeight(190)
+            chart.plot.setMinimumHeight(100)
+            views.addWidget(chart, 1)
+        panel = QWidget()
+        panel.setLayout(row(values, views, spacing=GAP))
+        return panel
+
+    def _describe(self, record: Series) -> None:
+        origin, wording = record.origin, self.document.wording
+        typed = origin == Origin()
+        self.start.place = (*self.place, "start")
+        self.start.editor.setDisplayFormat(
+            "MMM yyyy" if record.step is Step.MONTHLY else "d MMM yyyy"
+        )
+        self.start.editor.setCalendarPopup(record.step is not Step.MONTHLY)
+        self.start.refresh()
+        self._dating.setVisible(origin.source == Origin().source)
+        source = ", ".join(filter(None, (origin.source, origin.sheet, origin.column)))
+        advice = "Type or paste either the volumes or the mean flows. The last row adds more."
+        self.source.setText(advice if typed else f"From: {source}")
+        self.notes.setText(wording.text("\n\n".join(origin.notes)))
+        self._reading.setVisible(bool(origin.notes))
+        missing = record.volumes_m3.count(None)
+        if 0 < missing < len(record.volumes_m3) and not (
+            typed and missing > len(record.volumes_m3) / 3
+        ):
+            steps = wording.text(counted(missing, record.step.noun)).capitalize()
+            sentence = f"{steps} {'is' if missing == 1 else 'are'} missing."
+            actions = {name: partial(self._fill, way) for name, way in _FILLINGS.items()}
+            self.gaps.say(wording.text(sentence), "plain", actions)
+
+    def _draw(self, record: Series) -> None:
+        own, planned, wording = record.horizon, self._planned(), self.document.wording
+        volumes = record.array()
+        apart = planned is not None and planned != own
+        marks = [Mark("Inflow", volumes, style_for(own))]
+        if planned and apart and system_of(self.document.project).period:
+            inside = (own.edges[1:] > planned.edges[0]) & (own.starts < planned.edges[-1])
+            marks = [
+                Mark("Record", volumes, "line", GREY),
+                Mark("Planned", np.where(inside, volumes, np.nan), "line", 0),
+            ]
+        gaps = np.isnan(volumes) & (record.origin != Origin())
+        title = f"Inflow in each {own.step.noun} of the record"
+        self.record_chart.show_drawing(drawing_of_steps(own, marks, title, gaps), wording)
+        self.plan_chart.setVisible(apart)
+        if planned and apart:
+            volumes = record.over(planned)
+            marks = [Mark("Inflow", volumes, style_for(planned))]
+            title = f"Inflow in each {planned.step.noun} of the plan"
+            if not np.isnan(volumes).any():
+                title += f", {amount(float(volumes.sum()), Quantity.VOLUME, bare=True)} in all"
+            drawing = drawing_of_steps(planned, marks, title, np.isnan(volumes))
+            self.plan_chart.show_drawing(drawing, wording)
+
+    def _scroll_to_plan(self, record: Series) -> None:
+        period = system_of(self.document.project).period
+        if period and period != self._period_shown:
+            first = np.searchsorted(record.horizon.starts, np.datetime64(period.first))
+            self.table.grid.verticalScrollBar().setValue(int(first))
+        self._period_shown = period
+
+    def _planned(self) -> Horizon | None:
+        if any(is_under(fault.place, ("system", "period")) for fault in self.document.faults()):
+            return None
+        horizon = system_of(self.document.project).horizon()
+        return horizon if horizon.count else None
+
+    def _first_gap(self, record: Series) -> int:
+        """Within the dates to plan, if there is one there."""
+        gaps, planned = np.flatnonzero(np.isnan(record.array())), self._planned()
+        later = gaps[record.horizon.edges[gaps + 1] > planned.edges[0]] if planned else gaps
+        return int((later if len(later) else gaps)[0])
+
+    def _put(self, verb: str, record: Series | None) -> None:
+        document, place = self.document, self.place
+        typing = {spot: None for spot in document.drafts if is_under(spot, place)}
+        document.commit(f"{verb} inflows", with_inflows(document.project, place, record), typing)
+
+    def _take(self, records: tuple[Series, ...]) -> None:
+        self._put("Import", records[0])
+
+    def _fill(self, way: Filling) -> None:
+        try:
+            self._put("Fill the gaps in", self.record and filled(self.record, way))
+        except InputError as error:
+            self.document.notify(error.message)
+
+    def _paste(self) -> None:
+        text = QApplication.clipboard().text()
+        if not text.strip():
+            self.document.notify("There is nothing to paste: copy the dates and the flows first.")
+        elif is_bare_numbers(text) and len(text.split()) != 12:
+            if not self.record:
+                self._type_in()
+            self.document.notify(
+                "Those numbers have no dates: click the cell where they start, under Volume or "
+                "Mean flow, and paste there."
+            )
+        else:
+            self.import_from(text)
+
+    def _type_in(self) -> None:
+        system = system_of(self.document.project)
+        others = [lake.inflows.start for lake in system.reservoirs if lake.inflows]
+        start = system.period.first if system.period else max(others, default=None)
+        self._put("Type in", _blank(start or date(date.today().year, 1, 1), system.step))
+        self.table.select(0, 0)
+        self.table.setFocus()
+
+    def _moved_to(self, project: Project, start: date) -> Project:
+        if (record := self.record) is None:
+            return project
+        start = start.replace(day=1) if record.step is Step.MONTHLY else start
+        return with_inflows(project, self.place, checked(record, ("start",), start))
+
+    def _in_steps_of(self, project: Project, step: Step) -> Project:
+        """A table in which nothing is typed yet follows the plan's step."""
+        record = self.record
+        if record and record.volumes_m3.count(None) == len(record.volumes_m3):
+            project = with_inflows(project, self.place, _blank(record.start, step))
+        return checked(project, ("system", "step"), step)
+
+    def _save_template(self) -> None:
+        path = dialogs.file_to_save(self, "Save a blank template", "Inflows.xlsx", "Excel workbook")
+        if path:
+            project = self.document.project
+            work = partial(_write, path, system_of(project).step, project.units.of(Quantity.FLOW))
+            done = f"Saved '{path.name}'. Fill it in, then import it here."
+            notify = self.document.notify
+            self._job.start(work, lambda _: notify(done), lambda error: notify(error.message))
+
+
+def _blank(start: date, step: Step) -> Series:
+    year = year_from(start, step)
+    return Series(start=year.start, step=step, volumes_m3=(None,) * year.count)
+
+
+def _write(path: Path, step: Step, unit: Unit, _: Watch) -> None:
+    from app.files.inflows.template import save_template
+
+    save_template(path, step, unit)
