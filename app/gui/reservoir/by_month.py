@@ -117,20 +117,21 @@ class ByMonth(Bound):
         name: str,
         patterns: Callable[[], Sequence[Pattern]],
         drawing: Callable[[], Drawing] | None = None,
+        widest: int = 420,
     ) -> None:
         super().__init__(document)
+        self._widest = widest
         self._name, self._patterns, self._drawing = name, patterns, drawing or self._plain_drawing
         self.table = NumberTable(document, name, self._sheet)
         self.chart = ChartView(framed=False)
         layout = row(spacing=16)
-        layout.addWidget(self.table, 2)
-        layout.addWidget(self.chart, 3)
+        layout.addWidget(self.table)
+        layout.addWidget(self.chart, 1)
         self.setLayout(layout)
         self.refresh()
 
     def refresh(self) -> None:
-        grid = self.table.grid
-        self.table.setMinimumWidth(min(grid.sizeHint().width(), 440))
+        self.table.setFixedWidth(min(max(self.table.grid.sizeHint().width(), 200), self._widest))
         self.chart.show_drawing(self._drawing(), self.document.wording)
 
     def _sheet(self) -> Sheet:

@@ -135,6 +135,8 @@ def cascade_places(system: ReservoirSystem) -> list[tuple[int, float]]:
     for lake in sorted(lakes, key=depths.__getitem__):
         if lake not in rows:
             place(lake)
+    if any(lake in system.downstream_of(lake) for lake in lakes):
+        return [(lake, lake) for lake in lakes]  # A circle has no upstream end.
     return [(max(depths) - depths[lake], rows[lake]) for lake in lakes]
 
 

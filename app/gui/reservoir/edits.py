@@ -36,6 +36,9 @@ def new_requirement(kind: type[Ranked], system: ReservoirSystem, reservoir: int)
     name = unused_name(kind.title, (requirement.name for requirement in system.requirements))
     if kind is HoldLevel:
         return HoldLevel(name=name, reservoir=reservoir, reference_month=8, months=(9, 10, 11))
+    demands = [need for need in system.requirements if isinstance(need, Demand)]
+    if kind is Demand and demands:
+        return Demand(name=name, reservoir=reservoir, measure=demands[-1].measure)
     return kind(name=name, reservoir=reservoir)
 
 

@@ -1,7 +1,7 @@
 """Number fields whose unit may change, and levels beside storages."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -52,7 +52,10 @@ def level_format(document: Document, reservoir: int, *, optional: bool = False) 
             raise InputError(f"The level table runs from {low} to {high}: type a level in between.")
         return float(table.storage(level))
 
-    return NumberFormat(Quantity.LEVEL, "{}", optional, _DIGITS, Conversion(level, storage))
+    # Two decimals, however high the dam stands.
+    known, unit = survey_for(document, reservoir), document.project.units.of(Quantity.LEVEL)
+    digits = 5 if known and known.levels[-1] / unit.factor < 1000 else _DIGITS
+    return NumberFormat(Quantity.LEVEL, "{}", optional, digits, Conversion(level, storage))
 
 
 class FigureField(NumberField):
@@ -94,9 +97,9 @@ class StorageField(FigureField):
         self._reservoir = reservoir
         self._beside: tuple[QWidget, ...] = ()
         volume = NumberFormat(Quantity.VOLUME, optional=bool(blank))
-        height = level_format(document, reservoir, optional=bool(blank))
+        height = partial(level_format, document, reservoir, optional=bool(blank))
         super().__init__(document, place, name, lambda: volume, blank)
-        level = _LevelField(document, place, f"{name}, as a level", lambda: height)
+        level = _LevelField(document, place, f"{name}, as a level", height)
         level.editor.setFixedWidth(level.editor.width() * 3 // 4)
         self._beside = (label("  or level", "muted", wrap=False), level)
         for position, part in enumerate(self._beside, 2):

@@ -13,6 +13,7 @@ from app.gui.drafts import checked, find
 from app.gui.numbers import NumberFormat
 from app.gui.reservoir.by_month import SHORT_MONTHS, Pattern
 from app.gui.reservoir.edits import REQUIREMENTS, lake_at
+from app.gui.reservoir.figures import FigureField
 from app.gui.widgets.fields import ChoiceField
 from engine.arrays import Floats
 from engine.errors import InputError
@@ -44,10 +45,21 @@ def flow_pattern(document: Document, position: int, heading: str) -> Pattern:
 
 def measure_field(document: Document, position: int, name: str = "Given as") -> ChoiceField:
     def choices() -> dict[str, str]:
-        return {m: f"A {m}, in {look.label(document.wording)}" for m, look in _FORMATS.items()}
+        return {m: f"{look.label(document.wording)} (a {m})" for m, look in _FORMATS.items()}
 
     field = ChoiceField(document, (*REQUIREMENTS, position, "measure"), name, choices)
     field.store = partial(_with_measure, position)
+    return field
+
+
+def flow_field(document: Document, position: int, name: str, measure: ChoiceField) -> FigureField:
+    """One value for every month, with the choice of its measure in place of a unit."""
+    place = (*REQUIREMENTS, position, "value")
+    field = FigureField(
+        document, place, name, lambda: _FORMATS[flow_at(document, position).measure]
+    )
+    field.unit.hide()
+    field.line.insertWidget(1, measure)
     return field
 
 
@@ -70,7 +82,7 @@ def yearly(flows: list[Flow]) -> str:
     """Shows the conversion, so that a rate typed for a volume stands out."""
     total = float(np.nansum([_volumes(flow) for flow in flows]))
     mean = amount(total / float(_COMMON_YEAR.seconds.sum()), Quantity.FLOW)
-    return f"That is {amount(total, Quantity.VOLUME)} a year, or {mean} over the whole year."
+    return f"That comes to {amount(total, Quantity.VOLUME)} a year: on average, {mean}."
 
 
 def flow_drawing(document: Document, flows: list[Flow], style: Style, title: str) -> Drawing:

@@ -22,7 +22,7 @@ from app.gui.reservoir.edits import (
 from app.gui.reservoir.figures import StorageField
 from app.gui.reservoir.options import DemandsCard, EvaporationCard, TurbineCard
 from app.gui.reservoir.survey_card import BLANK_SURVEY, SurveyCard
-from app.gui.reservoir.swap import Swap
+from app.gui.reservoir.swap import Swap, enter_steps_down, start_typing
 from app.gui.widgets.basics import GAP, Card, button, column, label, row, tip
 from app.gui.widgets.fields import Bound, ChoiceField, Form, NumberField, TextField
 from engine.errors import InputError, Place
@@ -38,6 +38,11 @@ _UNIT_SETS = (
     DisplayUnits(volume="TAF", flow="cfs", us_lengths=True),
 )
 _NEW_PROJECT = "New reservoir"
+_STORAGES = (
+    ("capacity_m3", "Capacity", ""),
+    ("dead_storage_m3", "Dead storage", "Below the lowest outlet. It counts in the capacity."),
+    ("start_storage_m3", "Starting storage", "On the plan's first day, dead storage included."),
+)
 
 # For each optional field of a reservoir: its name, what it is for, its card and its first value.
 _PARTS: dict[str, tuple[str, str, Callable[[Document, int], Card], Any]] = {
@@ -113,23 +118,13 @@ class LakeForm(Bound):
             document, (*place, "travel_steps"), "Travel time", Quantity.COUNT
         )
         self._before = self._flow("start_outflow_m3s", "Outflow before the plan", "Not known")
-        self._form = Form(
-            name,
-            ChoiceField(document, ("units",), "Units", self._unit_sets),
-            StorageField(document, (*place, "capacity_m3"), "Capacity", position),
-        )
-        self._form.add(
-            StorageField(document, (*place, "dead_storage_m3"), "Dead storage", position),
-            "The water below the lowest outlet. It counts in the capacity.",
-        )
-        self._form.add(
-            StorageField(document, (*place, "start_storage_m3"), "Starting storage", position),
-            "What the lake holds on the plan's first day, dead storage included.",
-        )
-        self._form.add(
-            self._flow("outlet_m3s", "Outlet capacity", "No limit"),
-            "The most that you can release. A full lake spills the rest.",
-        )
+        self._form = Form(name, ChoiceField(document, ("units",), "Units", self._unit_sets))
+        storages = [StorageField(document, (*place, f), n, position) for f, n, _ in _STORAGES]
+        for storage, (_, _, hint) in zip(storages, _STORAGES, strict=True):
+            self._form.add(storage, hint)
+        outlet = self._flow("outlet_m3s", "Outlet capacity", "No limit")
+        self._form.add(outlet, "The most that you can release. A full lake spills the rest.")
+        enter_steps_down(name, *storages, outlet)
         for field in (self._link, self._travel, self._before):
             self._form.add(field)
         section = LakeSection(document)
@@ -193,7 +188,7 @@ class LakeForm(Bound):
 
     def _show(self, field: str) -> None:
         if card := self._cards[field].content:
-            card.setFocus()
+            start_typing(card)
             self.added.emit(card)
 
 

@@ -85,7 +85,7 @@ def objective_table(document: Document) -> Card:
         title, f"{when} The first number fills the year; then change the months that differ."
     )
     drawing = (lambda: storage_drawing(document, patterns())) if targets else None
-    table = ByMonth(document, title, patterns, drawing)
+    table = ByMonth(document, title, patterns, drawing, widest=640)
     card.body.addWidget(table)
     card.setFocusProxy(table.table)
     return card

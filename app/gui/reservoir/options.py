@@ -9,8 +9,15 @@ from app.gui.document import Document
 from app.gui.numbers import NumberFormat
 from app.gui.reservoir.by_month import ByMonth, Pattern
 from app.gui.reservoir.edits import LAKES, REQUIREMENTS, demands_on, lake_at, system_of
-from app.gui.reservoir.flows import flow_at, flow_drawing, flow_pattern, measure_field, yearly
-from app.gui.reservoir.swap import Swap
+from app.gui.reservoir.flows import (
+    flow_at,
+    flow_drawing,
+    flow_field,
+    flow_pattern,
+    measure_field,
+    yearly,
+)
+from app.gui.reservoir.swap import Swap, enter_steps_down
 from app.gui.widgets.basics import Card, button, label
 from app.gui.widgets.fields import CheckField, Form, NumberField, TextField
 from models.reservoir.requirements import Flow
@@ -28,7 +35,7 @@ class EvaporationCard(Card):
         self._document = document
         place, look = (
             (*LAKES, reservoir, "evaporation_m"),
-            NumberFormat(Quantity.DEPTH, "{} a month"),
+            NumberFormat(Quantity.DEPTH, "{}/month"),
         )
         self._pattern = pattern = Pattern("Evaporation", place, look, neutral=0.0)
         self._total = label(role="hint")
@@ -42,7 +49,7 @@ class EvaporationCard(Card):
 
     def _add_up(self) -> None:
         total = sum(filter(None, self._pattern.values(self._document.project)))
-        sentence = f"That is {amount(total, Quantity.DEPTH)} a year."
+        sentence = f"Total for the year: {amount(total, Quantity.DEPTH)}"
         self._total.setText(self._document.wording.text(sentence))
 
 
@@ -55,13 +62,13 @@ class TurbineCard(Card):
         self._price = Pattern("Price", price, NumberFormat(unit="per MWh"))
         self._prices = Swap()
         flow = NumberField(document, (*place, "capacity_m3s"), "Most turbine flow", Quantity.FLOW)
-        tailwater = (*place, "tailwater_level_m")
-        form = Form(
-            flow,
-            NumberField(document, tailwater, "Tailwater level", Quantity.LEVEL, digits=6),
-            NumberField(document, (*place, "efficiency"), "Efficiency", Quantity.SHARE),
-            CheckField(document, price, "The energy has a price", on=0.0, off=None),
+        tailwater = NumberField(
+            document, (*place, "tailwater_level_m"), "Tailwater level", Quantity.LEVEL, digits=6
         )
+        efficiency = NumberField(document, (*place, "efficiency"), "Efficiency", Quantity.SHARE)
+        priced = CheckField(document, price, "The energy has a price", on=0.0, off=None)
+        form = Form(flow, tailwater, efficiency, priced)
+        enter_steps_down(flow, tailwater, efficiency)
         self.body.addLayout(form)
         self.body.addWidget(self._prices)
         self.setFocusProxy(flow)
@@ -91,7 +98,7 @@ class DemandsCard(Card):
         self._document, self._reservoir = document, reservoir
         self._lines, self._total = Swap(), label(role="hint")
         self.body.addWidget(self._lines)
-        self.body.addWidget(ByMonth(document, "Demands", self._patterns, self._drawing))
+        self.body.addWidget(ByMonth(document, "Demands", self._patterns, self._drawing, widest=640))
         self.body.addWidget(self._total)
         self._follow()
         document.changed.connect(self._follow)
@@ -130,7 +137,9 @@ class DemandsCard(Card):
             remove = button("Remove", partial(self._remove, position), icon="remove", role="quiet")
             remove.setAccessibleName(f"Remove demand {number}")
             measure = measure_field(document, position, f"Demand {number} is given as")
-            for place, widget in enumerate((name, measure, remove)):
+            value = flow_field(document, position, f"Demand {number} in every month", measure)
+            enter_steps_down(name, value)
+            for place, widget in enumerate((name, value, remove)):
                 grid.addWidget(widget, number, place)
             self.setFocusProxy(name)
         grid.setColumnStretch(3, 1)

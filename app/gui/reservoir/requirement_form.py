@@ -3,15 +3,25 @@
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Qt
+
 from app.files.project import Project
-from app.gui.charts.drawing import Drawing
+from app.gui.charts.drawing import Drawing, Style
 from app.gui.document import Document
 from app.gui.drafts import checked, find
 from app.gui.numbers import NumberFormat
 from app.gui.reservoir.by_month import ByMonth, Pattern, storage_drawing
 from app.gui.reservoir.edits import REQUIREMENTS, lake_at, system_of
 from app.gui.reservoir.figures import FigureField, StorageField
-from app.gui.reservoir.flows import flow_at, flow_drawing, flow_pattern, measure_field, yearly
+from app.gui.reservoir.flows import (
+    flow_at,
+    flow_drawing,
+    flow_field,
+    flow_pattern,
+    measure_field,
+    yearly,
+)
+from app.gui.reservoir.swap import enter_steps_down
 from app.gui.widgets.basics import Card, label
 from app.gui.widgets.fields import ChoiceField, Form, TextField
 from app.gui.widgets.months import MONTH_CHOICES, MonthPicker
@@ -50,8 +60,6 @@ class RequirementForm(Card):
         if isinstance(need, HoldLevel):
             reference = self._at("reference_month")
             self._form.add(ChoiceField(document, reference, "Level at the end of", MONTH_CHOICES))
-        if isinstance(need, Seasonal):
-            self._form.add(MonthPicker(document, self._at("months")))
         match need:
             case Flow():
                 self._add_flow(need)
@@ -61,6 +69,10 @@ class RequirementForm(Card):
                 self._add_end_storage(need.reservoir)
             case ChangeLimit():
                 self._add_change_limit()
+        if isinstance(need, Seasonal):
+            self._form.add(MonthPicker(document, self._at("months")))
+        typed = self.findChildren(FigureField, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        enter_steps_down(name, *typed)
         self.body.addWidget(self._note)
         self.body.addStretch(1)
         self._follow()
@@ -87,14 +99,14 @@ class RequirementForm(Card):
         document, position = self._document, self._position
         pattern = partial(flow_pattern, document, position, need.title)
         title = "Demand" if isinstance(need, Demand) else "Outflow"
+        style: Style = "bar" if isinstance(need, Demand) else "limit"
 
         def drawing() -> Drawing:
-            return flow_drawing(document, [flow_at(document, position)], "bar", title)
+            return flow_drawing(document, [flow_at(document, position)], style, title)
 
-        value = FigureField(document, self._at("value"), need.title, lambda: pattern().format)
-        value.unit.hide()
-        value.line.insertWidget(1, measure_field(document, position))
-        self._form.add(value)
+        self._form.add(
+            flow_field(document, position, need.title, measure_field(document, position))
+        )
         self.body.addWidget(ByMonth(document, need.title, lambda: [pattern()], drawing))
 
     def _add_band(self, reservoir: int) -> None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from app.gui.document import Document
@@ -9,7 +10,7 @@ from app.gui.page import Page
 from app.gui.reservoir.edits import REQUIREMENTS, new_requirement, system_of
 from app.gui.reservoir.objective_form import ObjectiveCard, needs_table, objective_table
 from app.gui.reservoir.requirement_form import RequirementForm
-from app.gui.reservoir.swap import Swap, scroll_to
+from app.gui.reservoir.swap import Swap, scroll_to, start_typing
 from app.gui.widgets.basics import GAP, Card, button, column, label, row
 from app.gui.widgets.ranked_list import Addition, RankedList
 from models.reservoir.phrases import described
@@ -29,7 +30,7 @@ class RequirementsPage(Page):
         ranks.body.addWidget(self.ranking)
         left = QWidget()
         left.setLayout(column(ranks, objective, None, spacing=GAP))
-        left.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 46)
+        left.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 49)
         self.body.addLayout(row(left, self._form, spacing=GAP))
         self.body.addWidget(self._table)
         self.body.addStretch(1)
@@ -58,8 +59,13 @@ class RequirementsPage(Page):
     def _new(self, kind: type[Ranked]) -> Ranked:
         """For the same reservoir as the one that is showing."""
         system = system_of(self.document.project)
+        QTimer.singleShot(0, self, self._name_it)
         reservoir = self.document.value((*REQUIREMENTS, self.ranking.current, "reservoir"), 0)
         return new_requirement(kind, system, min(reservoir, len(system.reservoirs) - 1))
+
+    def _name_it(self) -> None:
+        if self._form.content:
+            start_typing(self._form.content)
 
     def _add(self, kind: type[Ranked]) -> None:
         self.ranking.add(self._new(kind))

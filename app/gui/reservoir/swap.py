@@ -1,12 +1,14 @@
-"""A part of a form that is built afresh when what it edits changes."""
+"""Parts of a form that come and go, and keeping the cursor and the view in step with them."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QLayout, QScrollArea, QWidget
 
 from app.gui.widgets.basics import GAP, clear, column
+from app.gui.widgets.fields import TypedField
 
 _NOTHING = object()
 _LAYOUT_MS = 30
@@ -35,6 +37,17 @@ class Swap(QWidget):
         elif key is None:
             self.hide()
         _order_tabs(self)
+
+
+def enter_steps_down(*fields: TypedField) -> None:
+    """As in a column of a spreadsheet."""
+    for above, below in pairwise(fields):
+        above.editor.returnPressed.connect(partial(start_typing, below))
+
+
+def start_typing(widget: QWidget) -> None:
+    """Take the cursor as the Tab key would, so that typing replaces what is there."""
+    widget.setFocus(Qt.FocusReason.TabFocusReason)
 
 
 def scroll_to(card: QWidget) -> None:

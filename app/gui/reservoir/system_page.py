@@ -8,7 +8,7 @@ from app.gui.page import Page
 from app.gui.reservoir.drawings import Schematic
 from app.gui.reservoir.edits import LAKES, system_of, with_reservoir_below, without_reservoir
 from app.gui.reservoir.lake_form import LakeForm
-from app.gui.reservoir.swap import Swap, scroll_to
+from app.gui.reservoir.swap import Swap, scroll_to, start_typing
 from app.gui.widgets.basics import Card, button
 from app.gui.widgets.fields import ComboBox
 from engine.errors import InputError, Place
@@ -73,7 +73,7 @@ class SystemPage(Page):
             return
         self.choose(len(lakes) - 1)
         if form := self._form.content:
-            form.setFocus()
+            start_typing(form)
         scroll_to(self._cascade)
 
     def _remove(self) -> None:

@@ -296,6 +296,7 @@ class _Entry(QStyledItemDelegate):
 class _EntryGrid(Grid):
     def __init__(self, cells: _Cells, most_rows: int) -> None:
         super().__init__(cells, most_rows)
+        self._tabbed: tuple[int, Cell] | None = None
         self.setItemDelegate(_Entry(cells, self))
         self.setSelectionMode(Grid.SelectionMode.ContiguousSelection)
 
@@ -306,8 +307,11 @@ class _EntryGrid(Grid):
             self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
     def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        first = self._first_column()
         super().closeEditor(editor, hint)
-        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache:
+        if hint == QStyledItemDelegate.EndEditHint.EditNextItem:
+            self._tabbed = first, (self.currentIndex().row(), self.currentIndex().column())
+        elif hint == QStyledItemDelegate.EndEditHint.SubmitModelCache:
             self._step_down()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -318,6 +322,14 @@ class _EntryGrid(Grid):
             super().keyPressEvent(event)
 
     def _step_down(self) -> None:
-        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        below = self.cells.index(self.currentIndex().row() + 1, self._first_column())
+        self._tabbed = None
         if below.isValid():
             self.setCurrentIndex(below)
+
+    def _first_column(self) -> int:
+        """As in Excel, Enter goes back to the column at which typing across with Tab began."""
+        here = self.currentIndex().row(), self.currentIndex().column()
+        return (
+            min(self._tabbed[0], here[1]) if self._tabbed and self._tabbed[1] == here else here[1]
+        )
