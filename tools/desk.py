@@ -88,9 +88,9 @@ class Desk:
         QTest.mouseClick(found, _LEFT, pos=near_left)
         self.settle()
 
-    def type(self, name: str, text: str) -> None:
+    def type(self, field: str | Field, text: str) -> None:
         """Replace a field's text, and press Enter."""
-        editor = self.find(Field, name).focusProxy()
+        editor = (self.find(Field, field) if isinstance(field, str) else field).focusProxy()
         assert editor
         editor.setFocus()
         QTest.keyClick(editor, Qt.Key.Key_A, _CONTROL)

@@ -46,7 +46,9 @@ def land(
         remarks.append("The row was turned into a column.")
     if len(block) > 1 and _is_heading(block[0]):
         named = _rows_named([line[0] for line in block], height, label)
-        if not named and (len(block[0]) > 1 or len(block) > height - rows.start or grows):
+        # "Ice" or "n/a" may be a first value, and leaving it out would shift all the others.
+        distinct = len(set(filter(None, block[0]))) > 1
+        if not named and (distinct or grows or len(block) == height - rows.start + 1):
             block = block[1:]
             remarks.append("The headings were left out.")
     targets = _rows_named([line[0] for line in block], height, label)

@@ -7,6 +7,7 @@ from typing import ClassVar
 from PySide6.QtWidgets import QVBoxLayout
 
 from app.files.project import Project, Result
+from app.gui import dialogs
 from app.gui.document import Document
 from app.gui.drafts import is_under
 from app.gui.exporting import Exporter, Sheets
@@ -104,7 +105,8 @@ class StudyPage(Page):
         self.job.start(work, self._store, partial(self._refuse, project))
 
     def export(self) -> None:
-        if self.report:
+        self.document.finish_typing()
+        if self.report and (self.document.is_current(self.study) or self._export_anyway()):
             self.exporter.export(self.report, self.title, self.extra_sheets())
 
     def refresh(self) -> None:
@@ -124,6 +126,11 @@ class StudyPage(Page):
         else:
             set_look(self.run_button, self.run_text, "play")
         self._explain()
+
+    def _export_anyway(self) -> bool:
+        detail = "The workbook will hold the old result, with the inputs that gave it."
+        answers = ["Export it anyway", dialogs.CANCEL]
+        return dialogs.ask(self, "This result is out of date.", detail, answers) != dialogs.CANCEL
 
     def _explain(self) -> None:
         if self.job.running:

@@ -7,7 +7,12 @@ from app.gui.document import Document
 from app.gui.study_page import StudyPage, Task
 from app.gui.widgets.basics import Card, Disclosure, caption, column, label, row, tip
 from app.gui.widgets.fields import ComboBox, NumberField
-from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
+from app.gui.widgets.method_settings import (
+    METHOD_CHOICES,
+    MethodSettings,
+    concerning,
+    search_fields,
+)
 from app.report import Report
 from engine.errors import Place
 from engine.methods.registry import METHODS, USUAL
@@ -23,6 +28,7 @@ class ComparePage(StudyPage):
     title = "Compare"
     purpose = "Which search method does best here, given the same effort."
     study = "compare"
+    needs = (("system",), ("method_settings",))
     run_text = "Compare the methods"
     empty_title = "Ready to compare"
     empty_text = (
@@ -77,7 +83,7 @@ class ComparePage(StudyPage):
 
     def blockers(self) -> list[Fault]:
         none = [] if self._ticked() else [Fault(_METHODS, "Tick at least one method.")]
-        return super().blockers() + none
+        return concerning(super().blockers(), self._ticked()) + none
 
     def run(self) -> None:
         for folded in (self.more, self.advanced):

@@ -5,10 +5,16 @@ from app.gui.document import Document
 from app.gui.study_page import StudyPage, Task
 from app.gui.widgets.basics import Disclosure, label, row
 from app.gui.widgets.fields import ChoiceField
-from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
+from app.gui.widgets.method_settings import (
+    METHOD_CHOICES,
+    MethodSettings,
+    concerning,
+    search_fields,
+)
 from app.report import Report
 from engine.methods.registry import METHODS
 from engine.watch import Watch
+from models.record import Fault
 
 
 class PlanPage(StudyPage):
@@ -36,6 +42,9 @@ class PlanPage(StudyPage):
 
     def task(self) -> Task:
         return _plan
+
+    def blockers(self) -> list[Fault]:
+        return concerning(super().blockers(), [self.document.project.plan.method])
 
     def refresh(self) -> None:
         project = self.document.project

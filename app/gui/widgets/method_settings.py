@@ -1,5 +1,7 @@
 """Choosing a search method, and the form for its own settings."""
 
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
@@ -11,6 +13,7 @@ from app.gui.widgets.fields import Bound, CheckField, ChoiceField, Field, Form, 
 from engine.errors import InputError, Place
 from engine.methods.method import Method, Setting
 from engine.methods.registry import METHODS
+from models.record import Fault, changed, value_at
 from models.units import Quantity
 
 METHOD_CHOICES = {name: method.title for name, method in METHODS.items()}
@@ -33,11 +36,19 @@ def search_fields(document: Document, section: Place, noun: str = "Plans") -> Fo
     return form
 
 
+def concerning(faults: list[Fault], methods: Collection[str]) -> list[Fault]:
+    """Without those in the settings of a method that is not in use."""
+    return [f for f in faults if f.place[0] != "method_settings" or f.place[1] in methods]
+
+
 class MethodSettings(Bound):
     """Built from what the method declares. Only what differs from its defaults is stored."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(
+        self, document: Document, place: Place = ("method_settings",), without: str = ""
+    ) -> None:
         super().__init__(document)
+        self._place, self._without = place, without
         self.method: Method | None = None
         self._body = column()
         self._reset = button("Back to the usual settings", self._forget, role="quiet")
@@ -61,28 +72,29 @@ class MethodSettings(Bound):
                 panel = QWidget()
                 form = Form()
                 for setting in method.fields:
-                    _add(form, self._field(method, setting), setting.help)
+                    if setting.name != self._without:
+                        _add(form, self._field(method, setting), setting.help)
                 panel.setLayout(form)
                 self._body.addWidget(panel)
             self.refresh()
 
     def reveal(self, place: Place) -> bool:
-        if len(place) < 3 or place[0] != "method_settings":
+        if place[:-2] != self._place:
             return False
-        self.show_method(str(place[1]))
+        self.show_method(str(place[-2]))
         return any(field.reveal(place) for field in self.findChildren(Field))
 
     def refresh(self) -> None:
         name = self.method.name if self.method else ""
-        self._reset.setVisible(bool(self.document.project.method_settings.get(name)))
+        self._reset.setVisible(bool(self.document.value((*self._place, name))))
 
     def _forget(self) -> None:
-        stored = self.document.project.method_settings
+        stored = self.document.value(self._place)
         kept = {name: own for name, own in stored.items() if METHODS.get(name) is not self.method}
-        self.document.edit("Reset the method's settings", ("method_settings",), kept)
+        self.document.edit("Reset the method's settings", self._place, kept)
 
     def _field(self, method: Method, setting: Setting) -> Field:
-        document, place = self.document, ("method_settings", method.name, setting.name)
+        document, place = self.document, (*self._place, method.name, setting.name)
         field: Field
         if setting.choices:
             field = ChoiceField(document, place, setting.title, {c: c for c in setting.choices})
@@ -92,7 +104,7 @@ class MethodSettings(Bound):
             quantity = Quantity.COUNT if isinstance(setting.default, int) else Quantity.NUMBER
             field = NumberField(document, place, setting.title, quantity)
         field.default = setting.default
-        field.store = lambda project, value: _stored(project, method, setting, value)
+        field.store = partial(_stored, self._place, method, setting)
         field.refresh()
         return field
 
@@ -107,8 +119,11 @@ def _add(form: Form, field: Field, hint: str) -> None:
     form.add(field)
 
 
-def _stored(project: Project, method: Method, setting: Setting, value: Any) -> Project:
-    own = {**project.method_settings.get(method.name, {}), setting.name: value}
+def _stored(
+    place: Place, method: Method, setting: Setting, project: Project, value: Any
+) -> Project:
+    stored = value_at(project, place)
+    own = {**stored.get(method.name, {}), setting.name: value}
     try:
         method.configured({setting.name: value})
     except InputError as error:
@@ -116,5 +131,4 @@ def _stored(project: Project, method: Method, setting: Setting, value: Any) -> P
         raise InputError(f"It must be {setting.allowed}." if general else error.message) from None
     if value == setting.default:
         del own[setting.name]
-    settings = {**project.method_settings, method.name: own}
-    return project.model_copy(update={"method_settings": {n: s for n, s in settings.items() if s}})
+    return changed(project, place, {n: s for n, s in {**stored, method.name: own}.items() if s})

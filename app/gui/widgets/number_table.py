@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QApplication,
@@ -77,7 +77,7 @@ class NumberTable(Bound):
         return True
 
     def select(self, row: int, column: int) -> None:
-        self.grid.setCurrentIndex(self.cells.index(row, column))
+        self.grid.move_to(self.cells.index(row, column))
 
     def enter(self, texts: Mapping[Cell, str], verb: str = "Change") -> None:
         """One step of undo. Text that cannot be accepted stays in its cell, with the reason."""
@@ -300,6 +300,12 @@ class _EntryGrid(Grid):
         self.setItemDelegate(_Entry(cells, self))
         self.setSelectionMode(Grid.SelectionMode.ContiguousSelection)
 
+    def move_to(self, index: Index) -> None:
+        """Qt's own way would stretch the selection if Shift or Ctrl happened to be down."""
+        self.selectionModel().setCurrentIndex(
+            index, QItemSelectionModel.SelectionFlag.ClearAndSelect
+        )
+
     def finish_typing(self) -> None:
         editor = self.indexWidget(self.currentIndex())
         if editor and self.state() == Grid.State.EditingState:
@@ -325,7 +331,7 @@ class _EntryGrid(Grid):
         below = self.cells.index(self.currentIndex().row() + 1, self._first_column())
         self._tabbed = None
         if below.isValid():
-            self.setCurrentIndex(below)
+            self.move_to(below)
 
     def _first_column(self) -> int:
         """As in Excel, Enter goes back to the column at which typing across with Tab began."""

@@ -1,0 +1,181 @@
+"""What the self-test tries in the window, off screen: every page, example and help file."""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QColor, QImage, QImageReader
+from PySide6.QtWidgets import QApplication, QWidget
+
+from app.files.examples import example_names, load_example
+from app.gui import registry
+from app.gui.charts.drawing import Drawing, Mark
+from app.gui.charts.view import ChartView
+from app.gui.help import TOPICS, HelpWindow
+from app.gui.icons import ICONS
+from app.gui.jobs import Job, stop_all
+from app.gui.launch import application
+from app.gui.study_page import StudyPage
+from app.gui.theme import theme
+from app.gui.widgets.report_view import ReportView
+from app.gui.window import MainWindow
+from app.self_checks import Check, expect
+from models.wording import Wording
+from resources import HELP
+
+W = TypeVar("W", bound=QWidget)
+
+# A study that is still searching by then is stopped, and gives the best that it has.
+_SEARCH_SECONDS = 5
+_MOST_SECONDS = 600
+_PICTURE = re.compile(r"!\[[^\]]*\]\(([^)]+)\)")
+
+
+def checks() -> Iterator[Check]:
+    if sys.platform == "linux":
+        # There may be no display. Elsewhere the system's own plug-in is the one to be tried.
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application()
+    window = _unseen(MainWindow())
+    try:
+        for name, check in _checks_in(window):
+            yield name, partial(_watched, check)
+    finally:
+        window.shut()
+        window.hide()
+        window.deleteLater()
+        _settle()
+        stop_all(_MOST_SECONDS)
+
+
+def _checks_in(window: MainWindow) -> Iterator[Check]:
+    yield "Open the window", partial(_is_drawn, window)
+    yield "Draw the icons", _draw_icons
+    yield "Draw a curve", _draw_curve
+    unopened = {*registry.RESERVOIR_PAGES, *registry.SUPPLY_PAGES}
+    for name in example_names():
+        project = load_example(name)
+        entries = registry.pages_for(project)
+        yield f"Open every page of '{name}'", partial(_open_pages, window, name)
+        for entry in entries:
+            if entry in unopened and entry.kind == "study":
+                yield f"Work out '{entry.label}' for '{name}'", partial(_study, window, entry.key)
+        unopened -= set(entries)
+    yield "Leave no page unopened", lambda: expect(not unopened, "some pages have no example")
+    wanted = {entry.help for entry in (*registry.RESERVOIR_PAGES, *registry.SUPPLY_PAGES)}
+    viewer = _unseen(HelpWindow(window))
+    for topic in sorted({*TOPICS, *wanted, *(path.stem for path in HELP.glob("*.md"))}):
+        yield f"Show the help on '{topic}'", partial(_show_help, viewer, topic)
+
+
+def _unseen(window: W) -> W:
+    window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    window.show()
+    return window
+
+
+def _watched(check: Callable[[], object]) -> None:
+    """Qt swallows an error in a slot or a paint, and only tells the hook."""
+    errors: list[BaseException] = []
+    hook, sys.excepthook = sys.excepthook, lambda _, error, __: errors.append(error)
+    try:
+        check()
+        _settle()
+    finally:
+        sys.excepthook = hook
+    if errors:
+        raise errors[0]
+
+
+def _settle() -> None:
+    for _ in range(3):
+        QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _wait(until: Callable[[], object], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    _settle()
+    while not until() and time.monotonic() < deadline:
+        time.sleep(0.01)
+        _settle()
+    return bool(until())
+
+
+def _finish(window: MainWindow) -> None:
+    def idle() -> bool:
+        jobs, views = window.findChildren(Job), window.findChildren(ReportView)
+        return not any(job.running for job in jobs) and not any(view.busy for view in views)
+
+    expect(_wait(idle, _MOST_SECONDS), "it did not finish")
+
+
+def _colours(image: QImage) -> set[int]:
+    return set(
+        memoryview(image.convertToFormat(QImage.Format.Format_RGB32).bits().tobytes()).cast("I")
+    )
+
+
+def _is_drawn(widget: QWidget) -> None:
+    _settle()
+    expect(len(_colours(widget.grab().toImage())) > 2, "nothing was drawn")
+
+
+def _draw_icons() -> None:
+    """Through the image plug-in, as the style sheet's arrows and ticks are."""
+    files = list(ICONS.glob("*.svg"))
+    expect(files, "there are none")
+    for path in files:
+        _read_picture(path)
+
+
+def _read_picture(path: Path) -> None:
+    expect(not QImageReader(str(path)).read().isNull(), f"'{path.name}' cannot be read")
+
+
+def _draw_curve() -> None:
+    chart = ChartView()
+    chart.show_drawing(Drawing(("a", "b", "c"), [Mark("", (1.0, 3.0, 2.0), "line", 1)]), Wording())
+    _unseen(chart)
+    _settle()
+    ink = QColor(theme().colours.of_series(1)).rgb()
+    drawn = _colours(chart.grab().toImage())
+    chart.deleteLater()
+    expect(ink in drawn, "the curve is missing")
+
+
+def _open_pages(window: MainWindow, name: str) -> None:
+    project = load_example(name)
+    window.show_project(project)
+    for entry in registry.pages_for(project):
+        page = window.go(entry.key)
+        _finish(window)
+        _is_drawn(page)
+
+
+def _study(window: MainWindow, key: str) -> None:
+    """A study may refuse, as one does that needs a forecast; it must not break."""
+    page = window.go(key)
+    if isinstance(page, StudyPage):
+        page.run()
+        if not _wait(lambda: not page.job.running, _SEARCH_SECONDS):
+            page.job.stop()
+        _finish(window)
+        expect(page.report or page.banner.text, "it gave neither a result nor a reason")
+    _is_drawn(page)
+
+
+def _show_help(viewer: HelpWindow, topic: str) -> None:
+    source = (HELP / f"{topic}.md").read_text(encoding="utf-8")
+    viewer.show_topic(topic)
+    title = source.partition("\n")[0].strip("# ").replace("`", "")
+    expect(title in viewer.text.toPlainText(), "its title is missing")
+    for name in _PICTURE.findall(source):
+        _read_picture(HELP / name)
+    _is_drawn(viewer)

@@ -1,0 +1,120 @@
+"""How soon the window shows, and how long it ever goes without answering.
+
+python tools/speed/window.py [--cold]. With --cold, the kernels are compiled afresh as it works.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+_FIRST_PAINT = """
+import os
+from PySide6.QtCore import QTimer
+from app.gui.window import MainWindow
+from app.cli.main import main
+MainWindow.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
+main([])
+"""
+
+
+def seconds_to_show() -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", _FIRST_PAINT], cwd=ROOT, check=True, timeout=60)
+    return time.perf_counter() - start
+
+
+def measure(name: str, start: Callable[[], object], idle: Callable[[], bool]) -> None:
+    """A timer asks the window for a turn every 5 ms; the longest gap is what a person would feel.
+
+    The window's own processor time in one gap is given too, since other programs cannot inflate it.
+    """
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    loop, ticks = QEventLoop(), [(time.perf_counter(), time.thread_time())]
+
+    def tick() -> None:
+        ticks.append((time.perf_counter(), time.thread_time()))
+        if len(ticks) % 20 == 0 and idle():
+            loop.quit()
+
+    timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(tick)
+    timer.start()
+    QTimer.singleShot(0, start)
+    loop.exec()
+    timer.stop()
+    wall, own = (max(b - a for a, b in pairwise(times)) for times in zip(*ticks, strict=True))
+    print(
+        f"{name:46}{ticks[-1][0] - ticks[0][0]:8.1f}{wall * 1e3:14.0f}{own * 1e3:12.0f}", flush=True
+    )
+
+
+def century_of_days(folder: Path) -> Path:
+    days = (date(1921, 1, 1) + timedelta(days=n) for n in range(36_525))
+    lines = (f"{day},{5 + day.month % 7 + day.day / 10}" for day in days)
+    path = folder / "century.csv"
+    path.write_text("\n".join(["Date,Inflow (m3/s)", *lines]), encoding="utf-8")
+    return path
+
+
+def waits(folder: Path) -> None:
+    from PySide6.QtWidgets import QApplication
+
+    from app.gui.jobs import Job
+    from app.gui.warm_up import warm_up
+    from tools.desk import Desk
+
+    desk = Desk()
+    print(f"{'During':46}{'Took, s':>8}{'Longest, ms':>14}{'Own, ms':>12}")
+    measure("the warm-up", partial(Job(desk.window).start, warm_up, lambda _: None), desk.idle)
+    for example, page in (
+        ("wildwood", "plan"),
+        ("wildwood", "compare"),
+        ("coastal-supply", "plan"),
+        ("four-reservoirs", "plan"),
+        ("drought", "rules"),
+    ):
+        desk.open(example, page)
+        measure(f"{page} on {example}", desk.page.run, desk.idle)
+
+    def close_when_read() -> bool:
+        dialog = QApplication.activeModalWidget()
+        if dialog and desk.idle():
+            dialog.close()
+        return desk.idle() and not dialog
+
+    desk.open("wildwood", "inflows")
+    load = partial(desk.window.import_file, century_of_days(folder))
+    measure("an import of a century of days", load, close_when_read)
+    desk.close()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cold", action="store_true")
+    cold = parser.parse_args().cold
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["FOREBAY_HOME"] = home
+        if cold:
+            os.environ["NUMBA_CACHE_DIR"] = str(Path(home, "kernels"))
+        if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+            os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+        shown = statistics.median(seconds_to_show() for _ in range(3))
+        print(f"The window shows after {shown:.2f} s (median of three; the aim is under 2 s).\n")
+        waits(Path(home))
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(ROOT))
+    main()
