@@ -1,7 +1,7 @@
 """Everything that a `.forebay` file holds."""
 
 import hashlib
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -18,12 +18,32 @@ Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Evaluations = Annotated[int, Field(ge=10, le=100_000_000)]
 MethodSettings = dict[Name, bool | int | float | str]
 
-# The parts of a project on which a result rests. Any other rests on the system and its uncertainty.
-_INPUTS = {
+_PLANNED = {"system": True, "plan": True, "method_settings": True}
+_FUTURES = {"forecasts": True, "source": True, "ranges": {"inflow"}, "keep_bands": True}
+# The parts of a project on which each study's result rests.
+_INPUTS: dict[str, Any] = {
     "plan": {"system", "plan", "method_settings"},
     "compare": {"system", "compare", "method_settings"},
     "rules": {"system", "rules", "method_settings"},
     "benchmark": {"benchmark"},
+    "what-if": {
+        **_PLANNED,
+        "rules": True,
+        "uncertainty": {**_FUTURES, "follow": True, "kept_plan": True},
+    },
+    "worst-case": {
+        **_PLANNED,
+        "rules": True,
+        "uncertainty": {"ranges", "follow", "kept_plan", "keep_bands"},
+    },
+    "ensemble-plan": {"system": True, "plan": {"seed", "evaluations"}, "uncertainty": _FUTURES},
+    "replan": {**_PLANNED, "uncertainty": {**_FUTURES, "today": True, "kept_plan": True}},
+    "trade-offs": {
+        "system": True,
+        "plan": {"seed"},
+        "rules": {"reservoir", "triggers", "validate_from", "validate_to"},
+        "uncertainty": {"trade_offs"},
+    },
 }
 # Where a node stands on the diagram changes no result.
 _DRAWING = {"system": {"nodes": {"__all__": {"x", "y"}}}}
@@ -84,7 +104,7 @@ class Project(Record):
             raise fault.under("system").error()
 
     def fingerprint(self, study: str) -> str:
-        parts = _INPUTS.get(study, {"system", "uncertainty", "rules", "plan"})
+        parts = _INPUTS.get(study, {"system"})
         inputs = self.model_dump_json(include=parts, exclude=_DRAWING)
         return hashlib.sha256(inputs.encode()).hexdigest()[:16]
 
