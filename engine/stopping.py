@@ -88,6 +88,16 @@ class Stalled:
         return search.evaluations - search.last_gain >= self.evaluations
 
 
+@dataclass(frozen=True)
+class Spent:
+    """So many evaluations are used. Unlike a smaller budget, this leaves schedules as they are."""
+
+    evaluations: int
+
+    def met(self, search: "Search") -> bool:
+        return search.evaluations >= self.evaluations
+
+
 _NAMED: dict[str, Callable[[float], Rule]] = {
     "diff": Diff,
     "max-dist": MaxDistQuick,

@@ -11,12 +11,13 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from engine.methods.method import Value
 from engine.problem import Problem
 from engine.run import Run, run
+from engine.stopping import Spent
 from engine.watch import Progress, Watch
 
 # A worker process takes a second or two to start.
@@ -43,6 +44,19 @@ class Job:
         )
 
 
+def warm_up(jobs: Sequence[Job], watch: Watch | None = None) -> None:
+    """A few small generations of each method, so that no run's time includes compiling it."""
+    for job in {job.method: job for job in jobs}.values():
+        run(
+            job.problem,
+            job.method,
+            evaluations=1000,
+            settings={**(job.settings or {}), "population": 12},
+            watch=watch,
+            stop_when=[Spent(120)],
+        )
+
+
 def run_all(
     jobs: Sequence[Job],
     watch: Watch,
@@ -56,6 +70,7 @@ def run_all(
     `workers` − 1 processes once the work is seen to be long enough. `listener` hears the progress
     of the runs on this thread.
     """
+    warm_up(jobs, watch.aside())
     if executor is not None:
         return _through(executor, jobs, watch)
     return _here(jobs, watch, workers, listener)
@@ -149,8 +164,9 @@ class _Crew:
     def start(self) -> None:
         if self._permit is None and self._size > 0:
             self._permit = _Permit()
-            for job in list(self._waiting)[: self._size]:
-                threading.Thread(target=self._serve, args=(job, self._permit), daemon=True).start()
+            jobs = list(self._waiting)
+            for _ in jobs[: self._size]:
+                threading.Thread(target=self._serve, args=(jobs, self._permit), daemon=True).start()
 
     def take(self, for_process: bool = False) -> Job | None:
         with self._lock:
@@ -178,10 +194,10 @@ class _Crew:
         if self._permit:
             self._permit.withdraw()
 
-    def _serve(self, sample: Job, permit: _Permit) -> None:
+    def _serve(self, jobs: Sequence[Job], permit: _Permit) -> None:
         context = multiprocessing.get_context("spawn")
         with suppress(Exception), ProcessPoolExecutor(1, context, _end_with_parent) as process:
-            process.submit(_run_elsewhere, replace(sample, evaluations=1), permit.path).result()
+            process.submit(warm_up, jobs).result()
             while job := self.take(for_process=True):
                 ended: Run | Job = job
                 try:

@@ -10,7 +10,6 @@ from engine.comparison import compare
 from engine.errors import InputError
 from engine.methods.method import Method, Value
 from engine.methods.registry import method_named
-from engine.run import run
 from engine.standings import MethodResult
 from engine.watch import Watch
 from models.benchmarks.description import BenchmarkSettings
@@ -19,7 +18,6 @@ from models.units import Quantity
 from models.wording import amount, counted
 
 _MOST_VALUES = 10_000_000
-_WARM_UP_GENERATIONS = 20
 _COUNT, _NUMBER, _TEXT = Quantity.COUNT, Quantity.NUMBER, Quantity.TEXT
 
 
@@ -31,9 +29,6 @@ def benchmark(settings: BenchmarkSettings, watch: Watch) -> Report:
     except InputError as error:
         raise InputError(error.message, ("benchmark", *error.place)) from None
     budget = settings.population * (settings.generations + 1)
-    watch.report(0.0, "Warming up")
-    warm_up = min(budget, settings.population * _WARM_UP_GENERATIONS)
-    run(problem, method.name, evaluations=warm_up, settings=chosen, watch=watch.aside())
     compared = compare(
         problem,
         [method.name],

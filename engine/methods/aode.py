@@ -1,7 +1,8 @@
 """Opposition with a spread-driven F (Bošković and others, chapter 12 of the DE book).
 
 Two guards are added: no jump follows a jump, which would only undo it, and F has a floor, since it
-would otherwise vanish with the spread that it is meant to keep up.
+would otherwise vanish with the spread that it is meant to keep up. The chapter starts F at 1, at
+which a population of 30 variables never draws together, so here it starts at 0.5.
 """
 
 from typing import TYPE_CHECKING
@@ -17,11 +18,11 @@ if TYPE_CHECKING:
 
 
 class AodeSettings(Settings):
-    F: Scale = 1.0
+    F: Scale = 0.5
     CR: Rate = 0.9
     jumping: Jumping = 0.1
     least_F: float = Field(
-        default=0.4, ge=0, le=2, title="Least step size", description="F never falls below this."
+        default=0.2, ge=0, le=2, title="Least step size", description="F never falls below this."
     )
 
 

@@ -15,8 +15,11 @@ class GaSettings(Settings):
     crossover: Annotated[
         float, chance("Crossover chance", "How often two parents are blended.")
     ] = 0.9
+    whole: Annotated[
+        float, chance("Whole blends", "How often all of the values are blended alike.")
+    ] = 0.25
     crossover_index: float = Field(
-        default=15.0,
+        default=1.0,
         ge=0,
         le=1000,
         title="Crossover index",
@@ -45,8 +48,9 @@ def steps(search: "Search", settings: GaSettings) -> Steps:
     points, keys, low, stream = population.points, population.keys, population.corner, search.stream
     rate = min(settings.mutations / search.problem.dimensions, 0.5)
     young = np.empty_like(points)
+    crossing = settings.crossover, settings.whole, settings.crossover_index
     while True:
-        mate(points, keys, settings.crossover, settings.crossover_index, low, stream, young)
+        mate(points, keys, *crossing, low, stream, young)
         mutate(young, rate, settings.mutation_index, low, stream)
         population.survive(young, (yield young))
 

@@ -35,7 +35,7 @@ class SmboSettings(Settings):
     alpha: Annotated[
         float, chance("Even narrowing", "1 narrows by equal steps, 0 by equal ratios.")
     ] = 0.0
-    warming: Annotated[float, chance("Warming", "The share of the run before any narrowing.")] = 0.0
+    warming: Annotated[float, chance("Warming", "The share of the run before any narrowing.")] = 0.2
     refining: Annotated[
         float, chance("Refining", "The share of the run spent at the narrowest.")
     ] = 0.1

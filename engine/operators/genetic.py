@@ -30,9 +30,19 @@ def polynomial_step(u: float, eta: float) -> float:
 
 @kernel
 def mate(
-    x: Floats, keys: Floats, chance: float, eta: float, low: float, stream: Stream, young: Floats
+    x: Floats,
+    keys: Floats,
+    chance: float,
+    whole: float,
+    eta: float,
+    low: float,
+    stream: Stream,
+    young: Floats,
 ) -> None:
-    """Fill `young` in pairs. A crossed pair blends half its genes, each to either child."""
+    """Fill `young` in pairs. A crossed pair blends half its genes, each to either child.
+
+    With chance `whole` it blends them all alike instead, along the line through the parents.
+    """
     for i in range(0, len(young), 2):
         twin = min(i + 1, len(young) - 1)
         a, b = tournament(keys, stream), tournament(keys, stream)
@@ -40,14 +50,17 @@ def mate(
         copy_row(x, b, young, twin)
         if uniform(stream) >= chance:
             continue
+        along = uniform(stream) < whole
+        spread = spread_factor(uniform(stream), eta)
         for j in range(x.shape[1]):
-            draw = uniform(stream)
-            if draw < 0.5 and x[a, j] != x[b, j]:
-                middle = 0.5 * (x[a, j] + x[b, j])
-                reach = 0.5 * (x[a, j] - x[b, j]) * spread_factor(uniform(stream), eta)
-                reach = reach if draw < 0.25 else -reach
-                young[i, j] = min(max(middle + reach, low), low + 1.0)
-                young[twin, j] = min(max(middle - reach, low), low + 1.0)
+            if not along:
+                draw = uniform(stream)
+                if draw >= 0.5 or x[a, j] == x[b, j]:
+                    continue
+                spread = spread_factor(uniform(stream), eta) * (1.0 if draw < 0.25 else -1.0)
+            middle, reach = 0.5 * (x[a, j] + x[b, j]), 0.5 * (x[a, j] - x[b, j]) * spread
+            young[i, j] = min(max(middle + reach, low), low + 1.0)
+            young[twin, j] = min(max(middle - reach, low), low + 1.0)
 
 
 @kernel

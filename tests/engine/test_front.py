@@ -27,7 +27,7 @@ class Octant(Problem):
 
 
 class Fenced(Problem):
-    """Both variables as small as possible, with their sum at least `least`; a corner has no answer."""
+    """Two variables to keep small, with a sum of `least` or more; a strip has no answer."""
 
     lower, upper = np.zeros(2), np.ones(2)
 

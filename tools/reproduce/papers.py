@@ -56,15 +56,16 @@ def smbo() -> Iterator[Figure]:
         ("F4", "dejong-quartic", 30, -2.5, 10427, 10093),
         ("F5", "foxholes", 2, 1.008, 8107, 11027),
     ):
-        settings = {"alpha": 0.5, "refining": 0.0 if name == "F5" else 0.95}
+        settings = {"warming": 0, "alpha": 0.5, "refining": 0.0 if name == "F5" else 0.95}
         experiment = Experiment("smbo", function, dimensions, 400, 999, 30, settings)
         measure = partial(experiment.evaluations_to, target)
         what = f"De Jong's {name}: evaluations"
         yield figure(what, published, independent, measure, SCATTERED, True)
-    example = Experiment("smbo", "smbo-example", 2, 103, 50, 10, {"refining": 0.0})
+    example = Experiment("smbo", "smbo-example", 2, 103, 50, 10, {"warming": 0, "refining": 0})
     yield figure("2-D example: final value", None, -0.40524, example.values, within(1e-4), True)
     for function, separate in (("sphere", 2e-5), ("ridge", 1e-4)):
-        shifted = Experiment("smbo", function, 30, 150, 999, 5, {}, {**reach(100), "shift": 1})
+        options = {**reach(100), "shift": 1}
+        shifted = Experiment("smbo", function, 30, 150, 999, 5, {"warming": 0}, options)
         what = f"shifted {function}, D 30: final value"
         yield figure(what, None, separate, shifted.values, factor(5), True)
 

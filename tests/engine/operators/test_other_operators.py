@@ -33,9 +33,9 @@ def test_the_genetic_algorithms_two_distributions():
 
 def test_the_better_parent_wins_three_tournaments_in_four_and_twins_keep_their_mean(stream):
     young = np.empty((4000, 1))
-    mate(np.array([[0.45], [0.55]]), keys(1, 2), 0.0, 15.0, 0.0, stream, young)
+    mate(np.array([[0.45], [0.55]]), keys(1, 2), 0.0, 0.0, 15.0, 0.0, stream, young)
     assert (young == 0.45).mean() == pytest.approx(0.75, abs=0.02)
-    mate(np.array([[0.45], [0.55]]), keys(1, 2), 1.0, 15.0, 0.0, stream, young)
+    mate(np.array([[0.45], [0.55]]), keys(1, 2), 1.0, 0.0, 15.0, 0.0, stream, young)
     assert set(young.reshape(-1, 2).mean(axis=1).round(9)) == {0.45, 0.5, 0.55}
     assert len(np.unique(young)) > 500
 
@@ -48,7 +48,7 @@ def test_mutation_touches_the_share_of_genes_asked_for(stream, chance):
 
 
 def test_a_triangle_is_cut_at_the_bound_and_not_piled_on_it(stream):
-    # From −0.1 to 0.3 with its peak at 0.1: 1/8 of the area is cut off, and 3/8 is left of the peak.
+    # From −0.1 to 0.3 with its peak at 0.1: 1/8 is cut off, and 3/8 is left of the peak.
     drawn = np.empty((20_003, 1))
     sample(np.array([0.1]), np.array([0.2]), 0.0, stream, drawn)
     assert drawn[-3:, 0] == pytest.approx([0.1, 0.0, 0.3])

@@ -1,0 +1,97 @@
+"""The methods on the water models, against answers that were worked out independently."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from app.files.examples import load_example
+from app.studies.planner import planner_for
+from engine.comparison import compare
+from engine.fuzzy import Triplets
+from engine.methods.registry import METHODS, USUAL
+from engine.run import run
+from engine.stopping import Target
+from engine.watch import Watch
+from models.record import changed
+from tests.models.reservoir.cases import continuous_four
+
+WILDWOOD = 2.7148175
+WILDWOOD_STORAGES = 1e3 * np.array(
+    [2430, 4150, 13569, 18470, 3457.10, 4961.14, 4355.55, 2741.96, 2430, 2741.96, 2741.96, 6564]
+)
+NEAR = 1.01 * WILDWOOD
+UPSIDE_DOWN = 20.9e6 - WILDWOOD_STORAGES
+MIDDLE = np.full(12, 10.45e6)
+COASTAL = 42.60617
+
+
+@cache
+def problem_of(example):
+    return planner_for(load_example(example), Watch()).problem
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("example", "best"), [("wildwood", WILDWOOD), ("coastal-supply", COASTAL)])
+def test_every_method_finds_a_feasible_plan(method, example, best):
+    found = run(problem_of(example), method, evaluations=5000)
+    assert found.feasible
+    assert found.objective > best * (1 - 1e-5)
+
+
+def test_the_usual_three_come_within_half_a_percent_on_wildwood():
+    result = compare(problem_of("wildwood"), USUAL, runs=10, evaluations=75_000)
+    for method in result.methods:
+        assert method.feasible_runs == 10
+        assert method.median == pytest.approx(WILDWOOD, rel=0.005)
+
+
+def evaluations_to_1_percent(method, estimate):
+    """For 30 seeds. `estimate` gives the storage triplets; there are none for the releases."""
+    project = load_example("wildwood")
+    blank = changed(project, ("system", "reservoirs", 0, "release_estimates"), ())
+    problem, needed = planner_for(blank, Watch()).problem, []
+    for seed in range(1, 31):
+        problem.triplets = Triplets(*estimate(np.random.default_rng(1000 + seed)))
+        found = run(problem, method, evaluations=20_000, seed=seed, stop_when=[Target(NEAR)])
+        needed.append(found.history.evaluations_to(NEAR) or np.inf)
+    return needed
+
+
+def good(rng):
+    focus = WILDWOOD_STORAGES + rng.normal(0, 5e5, 12)
+    return focus - 2.5e6, focus, focus + 2.5e6
+
+
+def test_a_good_estimate_at_least_halves_the_work():
+    fde, de = (np.median(evaluations_to_1_percent(m, good)) for m in ("fde", "de"))
+    assert fde <= de / 2 < np.inf
+
+
+@pytest.mark.parametrize(
+    "triplets",
+    [
+        pytest.param((UPSIDE_DOWN - 1e5, UPSIDE_DOWN, UPSIDE_DOWN + 3e5), id="wrong"),
+        pytest.param((MIDDLE - 2e6, MIDDLE, MIDDLE + 2e6), id="symmetric"),
+        pytest.param((UPSIDE_DOWN,) * 3, id="zero-width"),
+    ],
+)
+def test_a_poor_estimate_never_costs_the_answer(triplets):
+    assert max(evaluations_to_1_percent("fde", lambda _: triplets)) < np.inf
+
+
+@pytest.mark.parametrize(("case", "optimum"), [("discrete", 401.3), ("continuous", 308.2915)])
+def test_a_blind_search_comes_within_1_percent_on_four_reservoirs(case, optimum):
+    project = load_example("four-reservoirs")
+    if case == "continuous":
+        project = changed(project, ("system",), continuous_four())
+    found = run(planner_for(project, Watch()).problem, "l-shade", evaluations=60_000)
+    assert found.feasible
+    assert -found.objective == pytest.approx(optimum, rel=0.01)
+
+
+@pytest.mark.slow
+def test_smbo_comes_within_1_percent_on_the_coastal_system():
+    (smbo,) = compare(problem_of("coastal-supply"), ["smbo"], runs=10, evaluations=200_000).methods
+    assert smbo.feasible_runs == 10
+    assert smbo.median <= 1.01 * COASTAL

@@ -1,0 +1,60 @@
+"""Every method on the water examples: the measurement behind `auto`'s choice of global search.
+
+Run `python -m tools.reproduce.water`. Each cell is the median's gap, over five seeds at the
+example's usual budget, to the proven optimum or else to the best found.
+"""
+
+from collections.abc import Iterator
+
+from app.files.examples import load_example
+from app.studies.planner import planner_for
+from engine.comparison import compare
+from engine.methods.registry import METHODS
+from engine.problem import Problem
+from engine.standings import MethodResult
+from engine.watch import Watch
+from engine.workers import available_cores
+from models.reservoir.description import ReservoirSystem
+from models.reservoir.rules.search import problem_for
+from models.reservoir.rules.site import site_of
+
+_RUNS = 5
+_RULE_EVALUATIONS = 60_000
+
+
+def cases() -> Iterator[tuple[str, Problem, int, float | None]]:
+    for name in ("wildwood", "wildwood-summer", "four-reservoirs", "coastal-supply"):
+        planner = planner_for(load_example(name), Watch())
+        sign, optimum = -1.0 if planner.maximised else 1.0, planner.proven_optimum
+        yield name, planner.problem, planner.evaluations, optimum and sign * optimum
+    drought = load_example("drought")
+    assert isinstance(drought.system, ReservoirSystem)
+    site = site_of(drought.system, drought.rules)
+    rule = problem_for(site, site.over(site.periods.calibration), drought.rules)
+    yield "drought rule", rule, _RULE_EVALUATIONS, None
+
+
+def cell(result: MethodResult) -> str:
+    missed = len(result.runs) - result.feasible_runs
+    return f"{max(result.gap, 0):z.2%}" + (f" ({missed} infeasible)" if missed else "")
+
+
+def main() -> None:
+    rows = [["Method"], ["---"], ["evaluations"], *([f"`{name}`"] for name in METHODS)]
+    for name, problem, budget, optimum in cases():
+        result = compare(
+            problem,
+            list(METHODS),
+            runs=_RUNS,
+            evaluations=budget,
+            optimum=optimum,
+            workers=available_cores(),
+        )
+        column = (name, "--:", f"{budget:,}", *map(cell, result.methods))
+        for row, text in zip(rows, column, strict=True):
+            row.append(text)
+    print("\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
+if __name__ == "__main__":
+    main()
