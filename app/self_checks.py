@@ -66,7 +66,8 @@ def _read_workbook(path: Path) -> None:
     from openpyxl import Workbook
 
     book = Workbook()
-    for row in (("Date", "Inflow (m³/s)"), *_records()):
+    book.worksheets[0].append(("Date", "Inflow (m³/s)"))
+    for row in _records():
         book.worksheets[0].append(row)
     book.save(path)
     _read_back_inflows(path)

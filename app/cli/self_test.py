@@ -68,7 +68,7 @@ def _checks(folder: Path) -> Iterator[Check]:
     yield from self_checks.checks(folder)
     from app.gui import self_checks as window
 
-    yield from window.checks()
+    yield from window.checks(folder)
 
 
 @contextmanager

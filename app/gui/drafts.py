@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from engine.errors import InputError, Place
-from models.record import LARGEST, Record, changed, value_at
+from models.record import LARGEST, R, Record, changed, value_at
 from models.units import Quantity
 from models.wording import amount
 
@@ -63,7 +63,7 @@ def _followed(place: Place, old: Any, new: Any) -> Place | None:
     return None if rest is None else (key, *rest)
 
 
-def checked(root: Any, place: Place, value: Any, quantity: Quantity = Quantity.NUMBER) -> Any:
+def checked(root: R, place: Place, value: Any, quantity: Quantity = Quantity.NUMBER) -> R:
     """As `changed`, but a value that does not fit is refused in plain words."""
     try:
         return changed(root, place, value)

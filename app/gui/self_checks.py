@@ -25,26 +25,27 @@ from app.gui.study_page import StudyPage
 from app.gui.theme import theme
 from app.gui.widgets.report_view import ReportView
 from app.gui.window import MainWindow
-from app.self_checks import Check, expect
+from app.self_checks import EVALUATIONS, Check, expect
+from models.record import Record
 from models.wording import Wording
 from resources import HELP
 
 W = TypeVar("W", bound=QWidget)
+R = TypeVar("R", bound=Record)
 
-# A study that is still searching by then is stopped, and gives the best that it has.
-_SEARCH_SECONDS = 5
+_EFFORT = {"evaluations": EVALUATIONS, "runs": 3, "generations": 20}
 _MOST_SECONDS = 600
 _PICTURE = re.compile(r"!\[[^\]]*\]\(([^)]+)\)")
 
 
-def checks() -> Iterator[Check]:
+def checks(folder: Path) -> Iterator[Check]:
     if sys.platform == "linux":
         # There may be no display. Elsewhere the system's own plug-in is the one to be tried.
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application()
     window = _unseen(MainWindow())
     try:
-        for name, check in _checks_in(window):
+        for name, check in _checks_in(window, folder):
             yield name, partial(_watched, check)
     finally:
         window.shut()
@@ -54,7 +55,7 @@ def checks() -> Iterator[Check]:
         stop_all(_MOST_SECONDS)
 
 
-def _checks_in(window: MainWindow) -> Iterator[Check]:
+def _checks_in(window: MainWindow, folder: Path) -> Iterator[Check]:
     yield "Open the window", partial(_is_drawn, window)
     yield "Draw the icons", _draw_icons
     yield "Draw a curve", _draw_curve
@@ -65,7 +66,8 @@ def _checks_in(window: MainWindow) -> Iterator[Check]:
         yield f"Open every page of '{name}'", partial(_open_pages, window, name)
         for entry in entries:
             if entry in unopened and entry.kind == "study":
-                yield f"Work out '{entry.label}' for '{name}'", partial(_study, window, entry.key)
+                study = partial(_study, window, entry.key, folder / f"{entry.key}.xlsx")
+                yield f"Work out '{entry.label}' for '{name}'", study
         unopened -= set(entries)
     yield "Leave no page unopened", lambda: expect(not unopened, "some pages have no example")
     wanted = {entry.help for entry in (*registry.RESERVOIR_PAGES, *registry.SUPPLY_PAGES)}
@@ -99,27 +101,20 @@ def _settle() -> None:
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def _wait(until: Callable[[], object], seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    _settle()
-    while not until() and time.monotonic() < deadline:
-        time.sleep(0.01)
-        _settle()
-    return bool(until())
-
-
 def _finish(window: MainWindow) -> None:
-    def idle() -> bool:
+    deadline = time.monotonic() + _MOST_SECONDS
+    while True:
+        _settle()
         jobs, views = window.findChildren(Job), window.findChildren(ReportView)
-        return not any(job.running for job in jobs) and not any(view.busy for view in views)
-
-    expect(_wait(idle, _MOST_SECONDS), "it did not finish")
+        if not any(job.running for job in jobs) and not any(view.busy for view in views):
+            return
+        expect(time.monotonic() < deadline, "it did not finish")
+        time.sleep(0.02)
 
 
 def _colours(image: QImage) -> set[int]:
-    return set(
-        memoryview(image.convertToFormat(QImage.Format.Format_RGB32).bits().tobytes()).cast("I")
-    )
+    image.convertTo(QImage.Format.Format_RGB32)
+    return set(memoryview(bytes(image.constBits())).cast("I"))
 
 
 def _is_drawn(widget: QWidget) -> None:
@@ -150,8 +145,15 @@ def _draw_curve() -> None:
     expect(ink in drawn, "the curve is missing")
 
 
+def _hurried(record: R) -> R:
+    """With a small budget in every study's settings."""
+    parts = {name: _hurried(part) for name, part in record if isinstance(part, Record)}
+    effort = {name: _EFFORT[name] for name, _ in record if name in _EFFORT}
+    return record.model_copy(update=parts | effort)
+
+
 def _open_pages(window: MainWindow, name: str) -> None:
-    project = load_example(name)
+    project = _hurried(load_example(name))
     window.show_project(project)
     for entry in registry.pages_for(project):
         page = window.go(entry.key)
@@ -159,15 +161,17 @@ def _open_pages(window: MainWindow, name: str) -> None:
         _is_drawn(page)
 
 
-def _study(window: MainWindow, key: str) -> None:
+def _study(window: MainWindow, key: str, workbook: Path) -> None:
     """A study may refuse, as one does that needs a forecast; it must not break."""
+    from app.files.workbook.export import export
+
     page = window.go(key)
     if isinstance(page, StudyPage):
         page.run()
-        if not _wait(lambda: not page.job.running, _SEARCH_SECONDS):
-            page.job.stop()
         _finish(window)
         expect(page.report or page.banner.text, "it gave neither a result nor a reason")
+        if page.report:
+            export(page.report, page.document.project, workbook, page.extra_sheets())
     _is_drawn(page)
 
 

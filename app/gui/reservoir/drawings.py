@@ -94,7 +94,8 @@ class LakeSection(_Drawing):
 
 def _marks(lake: Reservoir) -> list[tuple[str, str, float]]:
     """Full, start and dead: each one's title, value and share of the capacity."""
-    survey, marks = lake.surveyed(), []
+    survey = lake.surveyed()
+    marks: list[tuple[str, str, float]] = []
     start = lake.start_storage_m3 / (lake.capacity_m3 or 1.0)
     for title, storage in (
         ("Full", lake.capacity_m3),

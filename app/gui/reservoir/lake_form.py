@@ -93,12 +93,12 @@ class LakeForm(Bound):
             for need in system.requirements
         )
         before = (linked and lake.travel_steps > 0) or ramped or lake.start_outflow_m3s is not None
-        for field, shown in (
+        for line, shown in (
             (self._link, linked or len(system.reservoirs) > 1),
             (self._travel, linked),
             (self._before, before),
         ):
-            self._form.setRowVisible(field, shown or field.place in self.document.drafts)
+            self._form.setRowVisible(line, shown or line.place in self.document.drafts)
         self._travel.unit.setText(f"{system.step.noun}s")
 
     def reveal(self, place: Place) -> bool:

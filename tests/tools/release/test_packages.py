@@ -81,5 +81,6 @@ def test_the_frozen_build_runs_from_a_read_only_folder_and_keeps_its_cache(froze
         subprocess.run(command, **options)
         cache = stamps(home / "cache")
         assert any(path.suffix == ".nbc" for path in cache)
-        subprocess.run(command, **options)
+        # As on Windows, the windowed program now has no streams at all.
+        subprocess.run(["/bin/sh", "-c", 'exec "$@" <&- >&- 2>&-', "-", *command], **options)
         assert stamps(home / "cache") == cache
