@@ -208,7 +208,7 @@ class Conflict:
         for lake, reservoir in enumerate(self.scenario.system.reservoirs):
             subject = "the lake" if len(stored) == 1 else f"'{reservoir.name}'"
             storage, outflow = path.storage[lake], path.outflow[lake]
-            held, passing = around & (stored[lake] != 0), spell & (let_out[lake] != 0)
+            held, passing = around & stored[lake], spell & let_out[lake]
             floor = "down to its dead storage" if lakes.dead[lake] else "empty"
             shut = passing & (outflow <= dust)
             low = storage <= lakes.dead[lake] + dust

@@ -79,13 +79,13 @@ def ranked_rows(
         if requirement.enabled:
             ranks.append(Rank(requirement.name, requirement))
             blocks.append(list(writer.rows(requirement)))
-    parts = [_rows(np.empty(0, np.int64), AT_MOST, 0.0)] + [
+    parts = [rows_on(np.empty(0, np.int64), AT_MOST, 0.0)] + [
         rows._replace(rank=rows.rank + rank) for rank, block in enumerate(blocks) for rows in block
     ]
     return tuple(ranks), Rows.joined(parts)
 
 
-def _rows(
+def rows_on(
     column: Ints,
     sign: float,
     limit: Floats | float,
@@ -120,7 +120,7 @@ class _Writer:
                 for sign, value in ((AT_LEAST, need.least_m3), (AT_MOST, need.most_m3)):
                     if value is not None:
                         limit = by_step(value, self.horizon)[steps]
-                        yield _rows(self.storage[need.reservoir, steps], sign, limit)
+                        yield rows_on(self.storage[need.reservoir, steps], sign, limit)
             case EndStorage():
                 blank = need.least_m3 is None and need.most_m3 is None
                 start = self.system.reservoirs[need.reservoir].start_storage_m3
@@ -129,7 +129,7 @@ class _Writer:
                     (AT_MOST, need.most_m3),
                 ):
                     if end is not None:
-                        yield _rows(self.storage[need.reservoir, -1:], sign, end)
+                        yield rows_on(self.storage[need.reservoir, -1:], sign, end)
             case HoldLevel():
                 yield from self._hold(need)
             case ChangeLimit():
@@ -151,18 +151,18 @@ class _Writer:
                 (self.outflow, AT_LEAST, released[0], released[0] > 0),
                 (self.outflow, AT_MOST, released[1], released[1] < lakes.outlet[lake]),
             ):
-                yield _rows(columns[lake, tighter], sign, limit[tighter])
+                yield rows_on(columns[lake, tighter], sign, limit[tighter])
 
     def _flow(self, need: LeastOutflow | MostOutflow | Demand) -> Rows:
         lake, steps = need.reservoir, need.steps(self.horizon)
         volume = volume_by_step(need.value, need.measure, self.horizon)[steps]
         if isinstance(need, MostOutflow):
-            return _rows(self.outflow[lake, steps], AT_MOST, volume)
+            return rows_on(self.outflow[lake, steps], AT_MOST, volume)
         steps, volume = steps[volume > 0], volume[volume > 0]
         if isinstance(need, LeastOutflow):
-            return _rows(self.outflow[lake, steps], AT_LEAST, volume)
+            return rows_on(self.outflow[lake, steps], AT_LEAST, volume)
         self.demanded[lake, steps] += volume
-        return _rows(self.outflow[lake, steps], AT_LEAST, self.demanded[lake, steps], most=volume)
+        return rows_on(self.outflow[lake, steps], AT_LEAST, self.demanded[lake, steps], most=volume)
 
     def _hold(self, need: HoldLevel) -> Iterator[Rows]:
         """A step whose reference month precedes the horizon is free, unless that level is known."""
@@ -176,7 +176,7 @@ class _Writer:
         columns, inside = self.storage[lake], reference >= 0
         for sign in (AT_LEAST, AT_MOST):
             limit = np.where(inside, 0.0, known)
-            yield _rows(columns[steps], sign, limit, columns[reference], inside.astype(float))
+            yield rows_on(columns[steps], sign, limit, columns[reference], inside.astype(float))
 
     def _change(self, need: ChangeLimit) -> Iterator[Rows]:
         lake, steps, seconds = need.reservoir, need.steps(self.horizon), self.horizon.seconds
@@ -192,4 +192,4 @@ class _Writer:
         for sign, change in ((AT_LEAST, need.most_fall), (AT_MOST, need.most_rise)):
             if change is not None:
                 limit = sign * change * spread[steps] + np.where(steps == 0, before, 0.0)
-                yield _rows(columns[steps], sign, limit, columns[steps - 1], weight[steps])
+                yield rows_on(columns[steps], sign, limit, columns[steps - 1], weight[steps])

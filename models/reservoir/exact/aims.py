@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from models.reservoir.balance import MWH_PER_M4
 from models.reservoir.exact.programme import Answer, Term
 from models.reservoir.exact.water import Water
@@ -38,11 +38,12 @@ def shortage_shares(water: Water) -> Ints:
     """A variable for each step: the percentage of its demands that is not supplied."""
     programme, demands = water.programme, water.scenario.goal.levels / water.unit
     asked, total = demands > 0, demands.sum(axis=0)
-    lacking = programme.variables(int(asked.sum()))
-    programme.at_most(-demands[asked], (water.outflow[asked], -1.0), (lacking, -1.0))
     shares = programme.variables(len(total), 0.0, np.where(total > 0, np.inf, 0.0))
-    rows = programme.at_most(0.0, (shares, -total / 100))
-    programme.add(rows[np.nonzero(asked)[1]], (lacking, 1.0))
+    rows = programme.at_most(-total, (shares, -total / 100))
+    # Where one lake has all of a step's demand, its outflow can stand for the supply.
+    alone, shared = asked & (asked.sum(axis=0) == 1), asked & (asked.sum(axis=0) > 1)
+    programme.add(rows[np.nonzero(alone)[1]], (water.outflow[alone], -1.0))
+    programme.add(rows[np.nonzero(shared)[1]], (_passed(water, demands * water.unit, shared), -1.0))
     return shares
 
 
@@ -78,10 +79,10 @@ def most_energy(water: Water, radius: float) -> Answer | None:
     return answer and answer._replace(bound=-np.inf)
 
 
-def _passed(water: Water, most: Floats) -> Ints:
-    """The part of each outflow that goes through works of this size."""
-    passed = water.programme.variables(most.size, 0.0, most.ravel() / water.unit)
-    water.programme.at_most(0.0, (passed, 1.0), (water.outflow.ravel(), -1.0))
+def _passed(water: Water, most: Floats, where: Bools | slice = slice(None)) -> Ints:
+    """The part of each outflow that goes through works that take `most` m³."""
+    passed = water.programme.variables(most[where].size, 0.0, most[where].ravel() / water.unit)
+    water.programme.at_most(0.0, (passed, 1.0), (water.outflow[where].ravel(), -1.0))
     return passed
 
 
@@ -108,6 +109,8 @@ def _least_ratio(water: Water) -> Answer | None:
         ratio = ratio_of(answer.values[storage])
         if ratio < least:
             best, least = answer, ratio
+        if best and not answer.finished:
+            break
         if best and abs(least - guess) <= 1e-10 * least:
             gap = min(answer.bound, 0.0) / max(peak @ best.values[storage], floor)
             return Answer(best.values, least + gap)
@@ -125,6 +128,7 @@ def _least_shortage(water: Water) -> Answer | None:
     spread = programme.least_squares(shares)
     if spread is None:
         return None
+    programme = programme.decided(spread.values)
     wanted = np.where(spread.values[shares] > 1e-5, spread.values[shares], 0.0)
     excess = programme.variables(len(shares))
     programme.at_most(wanted, (shares, 1.0), (excess, -1.0))

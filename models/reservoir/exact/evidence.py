@@ -15,7 +15,7 @@ from engine.watch import Watch
 from models.reservoir.exact.programme import Answer
 from models.reservoir.exact.solve import Solution, least_shortfall, solve_within
 from models.reservoir.exact.water import Physics, Water
-from models.reservoir.rows import AT_LEAST, AT_MOST, Rows
+from models.reservoir.rows import AT_LEAST, AT_MOST, Rows, rows_on
 from models.reservoir.scenario import Scenario
 
 # In m³ of shortfall for each m³.
@@ -27,13 +27,13 @@ class Evidence:
     """`scarce` is (reservoirs, steps): 1 where more water would help, -1 where less would.
 
     `pressing` and `kept` are by row: the row has a price, or it would cost to miss it. `pinned` is
-    by state column: -1 where a physical floor holds it, and 1 where a ceiling does.
+    by state column: a physical limit with a price holds it.
     """
 
     scarce: Ints
     pressing: Bools
     kept: Bools
-    pinned: Ints
+    pinned: Bools
 
 
 def evidence_for(scenario: Scenario, solution: Solution, watch: Watch) -> dict[int, Evidence]:
@@ -55,9 +55,7 @@ def hard_rows(scenario: Scenario, solution: Solution, evidence: dict[int, Eviden
         kept |= found.kept
         parts.append(rows.chosen(found.pressing)._replace(sign=-rows.sign[found.pressing]))
         columns = np.flatnonzero(found.pinned)
-        signs = np.where(found.pinned[columns] > 0, AT_LEAST, AT_MOST)
-        none = np.zeros(len(columns))
-        parts.append(Rows(0 * columns, columns, columns, none, signs, x[columns], none + np.inf))
+        parts += [rows_on(columns, sign, x[columns]) for sign in (AT_LEAST, AT_MOST)]
     hard = Rows.joined([rows.chosen(kept), *parts])
     # Where the shortfall is not proven least, the prices may be those of another plan.
     return hard.chosen(hard.beyond(x) <= scenario.dust)
@@ -88,5 +86,5 @@ def _evidence(scenario: Scenario, solution: Solution, rank: int) -> Evidence | N
         scarce=-signs(answer.row_prices[water.balance]),
         pressing=by_row(signs(answer.row_prices[rows]) != 0),
         kept=by_row(signs(answer.bound_prices[short]) > 0),
-        pinned=-signs(answer.bound_prices[water.state]),
+        pinned=signs(answer.bound_prices[water.state]) != 0,
     )

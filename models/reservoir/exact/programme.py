@@ -1,5 +1,6 @@
 """A sparse programme, built a block at a time, and the solvers that take it."""
 
+from copy import copy
 from typing import NamedTuple
 
 import clarabel
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 
 # Variables, and the coefficient of each: one of both for every row of a block.
 Term = tuple[Ints, ArrayLike]
@@ -16,6 +17,7 @@ Term = tuple[Ints, ArrayLike]
 # Branching ends by count, so that a result can be repeated. The clock is only a backstop.
 _MOST_NODES = 2000
 _MOST_SECONDS = 20.0
+_MOST_APPROXIMATIONS = 10
 
 
 class Answer(NamedTuple):
@@ -28,6 +30,7 @@ class Answer(NamedTuple):
     bound: float
     row_prices: Floats | None = None
     bound_prices: Floats | None = None
+    finished: bool = True
 
 
 class Programme:
@@ -71,11 +74,23 @@ class Programme:
             (np.full(count, rows, np.int64), variables, np.full(count, coefficients, float))
         )
 
+    def decided(self, values: Floats) -> "Programme":
+        """A copy in which the whole numbers are fixed at these values."""
+        twin, whole = copy(self), self.whole
+        twin.lower, twin.upper = (
+            np.where(whole, np.rint(values), b) for b in (self.lower, self.upper)
+        )
+        twin.whole, twin._entries = np.zeros_like(whole), list(self._entries)
+        return twin
+
     def minimise(self, *terms: Term) -> Answer | None:
         cost = self._vector(terms)
         scale = float(np.abs(cost).max(initial=0.0)) or 1.0
         if self.whole.any():
-            return self._branch(cost / scale, scale)
+            answer = self._branch(cost / scale, scale)
+            # Branching accepts a switch that is nearly off, and the water that leaks through it.
+            clean = answer and self.decided(answer.values).minimise(*terms)
+            return answer._replace(values=clean.values) if answer and clean else answer
         matrix, equal, limits = self._matrix(), self._equal, self._limits
         # Presolve now and then refuses a programme whose feasible set is a single face.
         for presolve in (True, False):
@@ -97,27 +112,21 @@ class Programme:
         return None
 
     def least_squares(self, variables: Ints) -> Answer | None:
-        """Minimise the sum of these variables' squares. Whole numbers count as any number."""
-        count, matrix, equal = len(self.lower), self._matrix(), self._equal
-        each, fixed = sparse.identity(count, format="csr"), self.lower == self.upper
-        floored, capped = np.isfinite(self.lower) & ~fixed, np.isfinite(self.upper) & ~fixed
-        blocks = (matrix[equal], each[fixed], matrix[~equal], -each[floored], each[capped])
-        limits = np.concatenate(
-            [
-                self._limits[equal],
-                self.lower[fixed],
-                self._limits[~equal],
-                -self.lower[floored],
-                self.upper[capped],
-            ]
-        )
-        equalities = int(equal.sum() + fixed.sum())
+        """Minimise the sum of these variables' squares."""
+        if self.whole.any():
+            return self._outer_approximation(variables)
+        free, matrix, limits, equal, lower, upper = self._reduced()
+        each = sparse.identity(len(lower), format="csr")
+        floored, capped = np.isfinite(lower), np.isfinite(upper)
+        blocks = (matrix[equal], matrix[~equal], -each[floored], each[capped])
+        limits = np.concatenate([limits[equal], limits[~equal], -lower[floored], upper[capped]])
+        equalities, weights = int(equal.sum()), self._vector(((variables, 1.0),))
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads = False, 1
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
         result = clarabel.DefaultSolver(
-            sparse.diags(self._vector(((variables, 2.0),)), format="csc"),
-            np.zeros(count),
+            sparse.diags(2 * weights[free], format="csc"),
+            np.zeros(len(lower)),
             sparse.vstack(blocks, format="csc"),
             limits,
             [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(limits) - equalities)],
@@ -125,7 +134,54 @@ class Programme:
         ).solve()
         if str(result.status) not in ("Solved", "AlmostSolved"):
             return None
-        return Answer(np.array(result.x), min(result.obj_val, result.obj_val_dual))
+        values = np.where(free, 0.0, self.lower)
+        bound = weights @ values**2 + min(result.obj_val, result.obj_val_dual)
+        values[free] = result.x
+        return Answer(values, float(bound))
+
+    def _reduced(self) -> tuple[Bools, sparse.csr_matrix, Floats, Bools, Floats, Floats]:
+        """Without the fixed variables, and with each limit on one variable as its bound.
+
+        Clarabel has no presolve of its own for these. Returns which variables are left, then the
+        matrix, its limits, which of those are equalities, and the lower and upper bounds.
+        """
+        free, matrix = self.lower < self.upper, self._matrix()
+        limits = self._limits - matrix @ np.where(free, 0.0, self.lower)
+        matrix, lower, upper = matrix[:, free], self.lower[free], self.upper[free]
+        sizes = np.diff(matrix.indptr)
+        single = (sizes == 1) & ~self._equal
+        columns, factors = matrix[single].indices, matrix[single].data
+        ends = limits[single] / factors
+        np.minimum.at(upper, columns[factors > 0], ends[factors > 0])
+        np.maximum.at(lower, columns[factors < 0], ends[factors < 0])
+        idle = (sizes == 0) & (np.where(self._equal, np.abs(limits), -limits) < 1e-7)
+        kept = ~(single | idle)
+        return free, matrix[kept], limits[kept], self._equal[kept], lower, upper
+
+    def _outer_approximation(self, variables: Ints) -> Answer | None:
+        """Tangents under the squares choose the whole numbers, and a new choice adds tangents."""
+        count, outer = len(self.lower), copy(self)
+        outer._entries = list(self._entries)
+        squares = outer.variables(len(variables))
+        relaxed = copy(self)
+        relaxed.whole = np.zeros_like(self.whole)
+        answer = relaxed.least_squares(variables)
+        if answer is None:
+            return None
+        best, bound, touching = None, answer.bound, [answer.values[variables]]
+        for _ in range(_MOST_APPROXIMATIONS):
+            for point in touching:
+                outer.at_most(point**2, (variables, 2 * point), (squares, -1.0))
+            choice = outer.minimise((squares, 1.0))
+            answer = choice and self.decided(choice.values[:count]).least_squares(variables)
+            if choice is None or answer is None:
+                break
+            bound = max(bound, choice.bound)
+            best = answer if best is None or answer.bound < best.bound else best
+            if best.bound - bound <= 1e-7 * best.bound or not choice.finished:
+                break
+            touching = [answer.values[variables], choice.values[variables]]
+        return best and Answer(best.values, bound)
 
     def _branch(self, cost: Floats, scale: float) -> Answer | None:
         floors = np.where(self._equal, self._limits, -np.inf)
@@ -143,7 +199,7 @@ class Programme:
                 },
             )
             if result.x is not None:
-                return Answer(result.x, scale * result.mip_dual_bound)
+                return Answer(result.x, scale * result.mip_dual_bound, finished=result.success)
             if result.status == 1:
                 break
         return None

@@ -25,7 +25,8 @@ from models.reservoir.simulation import Assessment, Trajectory, assess, simulate
 _REACHED = 5e-7
 # Past these, branching seldom ends, and the best plan near the relaxed one has to do.
 _MOST_CHOICES = 1500
-_MOST_CORNERS = 300
+_MOST_CORNERS = 150
+_MOST_CORNERS_UNDER_SQUARES = 25
 # Programmes times their steps, for improving a plan by small moves.
 _LOCAL_WORK = 60_000
 
@@ -61,10 +62,14 @@ def solve(
     *,
     start: Floats | None = None,
     ranks_only: bool = False,
+    branch: bool = True,
 ) -> Solution:
-    """There is always an answer, also after a Stop. `start` is releases to begin from."""
+    """There is always an answer, also after a Stop. `start` is releases to begin from.
+
+    Without `branch` there is no mixed-integer programme: quicker, but less is proven.
+    """
     watch = watch or Watch()
-    solver = _Solver(scenario, watch, start)
+    solver = _Solver(scenario, watch, start, branch)
     count, spread = len(scenario.ranks), _rank_to_spread(scenario)
     settled = np.zeros(count, bool)
     for rank in range(count):
@@ -83,9 +88,9 @@ def solve(
 
 def refine(scenario: Scenario, releases: Floats, allowed: Floats, watch: Watch) -> Trajectory:
     """A better plan near this one, if there is one within the `allowed` shortfalls."""
-    solver = _Solver(scenario, watch, releases)
+    solver = _Solver(scenario, watch, releases, branch=False)
     solver.allowed = np.maximum(allowed, solver.assessment.shortfalls)
-    solver.optimise(branch=False)
+    solver.optimise()
     return solver.path
 
 
@@ -100,7 +105,7 @@ def solve_within(
     cost: Callable[[Water, Ints, Ints], Answer | None],
 ) -> tuple[Water, Answer] | None:
     """Solve with the ranks held to `allowed`; they are eased by some dust only if need be."""
-    for ease in (0.0, 0.5):
+    for ease in (0.0, 0.5, 10.0):
         water = water_on(Programme())
         answer = cost(water, *water.add_requirements(allowed, ease * water.scenario.dust))
         if answer is not None:
@@ -140,13 +145,18 @@ def _cost_of(aim: Aim) -> Cost:
 class _Solver:
     """Holds the best real plan so far, which keeps every rank that has been settled."""
 
-    def __init__(self, scenario: Scenario, watch: Watch, start: Floats | None) -> None:
-        self.scenario, self.watch = scenario, watch
+    def __init__(
+        self, scenario: Scenario, watch: Watch, start: Floats | None, branch: bool
+    ) -> None:
+        self.scenario, self.watch, self.branch = scenario, watch, branch
         self.reach = reach_of(scenario.lakes)
         self.choices, self.corners = choices_in(scenario, self.reach)
         self.path = simulate(scenario, _least_releases(scenario) if start is None else start)
         self.assessment = assess(scenario, self.path)
         self.allowed = np.empty(0)
+        # The plan that rationing left, which is still the best if no lower rank has moved it.
+        self.rationed: Trajectory | None = None
+        self.bound = -np.inf
         self.rounds = int(np.clip(_LOCAL_WORK / scenario.lakes.inflow.size, 2, 60))
         self.objective_dust = scenario.dust if scenario.goal.kind == TARGET else 1e-9
 
@@ -164,19 +174,24 @@ class _Solver:
         self.allowed = np.append(self.allowed, np.inf)
         dust, bound = 10 * self.scenario.dust, 0.0
         if shortfall(self.assessment):
-            bound = self._minimise(partial(least_shortfall, rank), shortfall, dust, floor=0.0)
+            bound = self._minimise(
+                partial(least_shortfall, rank), shortfall, dust, 0.0, _MOST_CORNERS
+            )
         self.allowed[rank] = shortfall(self.assessment)
         return self.reached(shortfall, bound, dust)
 
     def ration(self, rank: int) -> bool:
         self.allowed[rank] = np.inf
-        bound = self.optimise()
+        self.bound = bound = self.optimise()
+        self.rationed = self.path
         self.allowed[rank] = self.assessment.shortfalls[rank]
         return self.reached(self.objective, bound, self.objective_dust)
 
-    def optimise(self, *, branch: bool = True) -> float:
+    def optimise(self) -> float:
         """Improve the objective. Returns a bound on it, as minimised."""
         kind = self.scenario.goal.kind
+        if self.path is self.rationed:
+            return self.bound
         if kind == ENERGY:
             self._climb()
             return -np.inf
@@ -184,23 +199,25 @@ class _Solver:
             _cost_of(CONVEX_AIMS[kind]),
             self.objective,
             self.objective_dust,
-            floor=0.0 if self.scenario.goal.sense > 0 else -np.inf,
-            branch=branch,
+            0.0 if self.scenario.goal.sense > 0 else -np.inf,
+            _MOST_CORNERS_UNDER_SQUARES if kind == SHORTAGE else _MOST_CORNERS,
         )
 
     def _minimise(
-        self, cost: Cost, measure: Measure, dust: float, floor: float, *, branch: bool = True
+        self, cost: Cost, measure: Measure, dust: float, floor: float, most_corners: int
     ) -> float:
         """Cheap ways first, until a replay reaches a bound. Returns the best bound."""
         path, bound = self._try(cost, measure, Physics.RELAXED, self.path)
         bound = floor if self.corners else max(bound, floor)
         if self.reached(measure, bound, dust):
             return bound
-        for _ in range(min(self.rounds, 3) if self.corners else 0):
-            path = self._try(cost, measure, Physics.RELAXED, path)[0]
+        for _ in range(min(self.rounds, 4) if self.corners else 0):
+            before, path = path, self._try(cost, measure, Physics.RELAXED, path)[0]
+            if np.abs(path.storage - before.storage).max() < 1e-5 * self.scenario.size:
+                break
         self._descend(cost, measure, path)
-        small = self.choices + self.corners <= _MOST_CHOICES and self.corners <= _MOST_CORNERS
-        if branch and small and not self.reached(measure, bound, dust):
+        small = self.choices + self.corners <= _MOST_CHOICES and self.corners <= most_corners
+        if self.branch and small and not self.reached(measure, bound, dust):
             path, exact = self._try(cost, measure, Physics.EXACT, self.path)
             self._descend(cost, measure, path)
             bound = max(bound, exact)
