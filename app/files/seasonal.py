@@ -10,6 +10,8 @@ from models.wording import counted, listed
 
 Cells = Sequence[Sequence[float | str | None]]
 
+_COUNTERS = ("year", "season", "month", "period")
+
 
 class Offer(NamedTuple):
     """One way to read the table: a value for each period, in the table's own unit."""
@@ -23,11 +25,14 @@ def offers_in(table: Cells, calendar: Calendar) -> list[Offer]:
 
     Any of these may lie on its side.
     """
-    turned = list(zip_longest(*table))
-    offers = [*_whole(table, calendar, "down", "Column")]
-    if not offers or calendar.years == calendar.seasons:
+    upright, turned = _Table(table, calendar), _Table(list(zip_longest(*table)), calendar)
+    offers = [*_whole(upright, calendar, "down", "Column")]
+    if not offers or calendar.years == calendar.seasons > 1:
         offers += _whole(turned, calendar, "across", "Row")
-    offers = offers or [*_yearly(table, calendar, "Column")] or [*_yearly(turned, calendar, "Row")]
+    if calendar.years > 1 and (not offers or calendar.years == calendar.seasons):
+        offers += [*_yearly(upright, calendar, "Column")] or _yearly(turned, calendar, "Row")
+    if not offers and upright.stray:
+        raise InputError(f"'{upright.stray[:40]}' is not a number: mend it in the table.")
     if not offers:
         raise InputError(
             "The table does not fit the plan: give a column of "
@@ -38,23 +43,27 @@ def offers_in(table: Cells, calendar: Calendar) -> list[Offer]:
 
 
 class _Table:
-    """Headings above, names and counters at the side, and the columns of values."""
+    """Headings above, names and counters at the side, and the columns of values.
+
+    With a `stray` word among its numbers, it has no columns.
+    """
 
     def __init__(self, cells: Cells, calendar: Calendar) -> None:
         rows = [row for row in cells if not str(row[0]).casefold().startswith("total")]
         first = next((i for i, row in enumerate(rows) if not _is_heading(row)), len(rows))
         heads, self.length = rows[:first], len(rows) - first
         self.columns: list[tuple[str, tuple[float | None, ...]]] = []
-        self.labels = [""] * self.length
+        self.labels, self.stray = [""] * self.length, ""
         for index, column in enumerate(zip_longest(*rows[first:])):
             words = (row[index] for row in heads if index < len(row))
             heading = " ".join(
                 w if isinstance(w, str) else f"{w:g}" for w in words if w is not None
             )
             if any(isinstance(cell, str) for cell in column):
-                if self.columns and any(isinstance(cell, float) for cell in column):
-                    text = next(cell for cell in column if isinstance(cell, str))
-                    raise InputError(f"'{text[:40]}' is not a number: mend it in the table.")
+                if any(isinstance(cell, float) for cell in column):
+                    self.stray = next(cell for cell in column if isinstance(cell, str))
+                    self.columns.clear()
+                    return
                 self.labels = [f"{a} {b or ''}" for a, b in zip(self.labels, column, strict=True)]
                 continue
             values = tuple(cell for cell in column if not isinstance(cell, str))
@@ -62,9 +71,9 @@ class _Table:
                 self.columns.append((heading, values))
 
 
-def _whole(cells: Cells, calendar: Calendar, way: str, line: str) -> Iterator[Offer]:
-    table = _Table(cells, calendar)
-    if table.length == calendar.years > 1 and len(table.columns) == calendar.seasons > 1:
+def _whole(table: _Table, calendar: Calendar, way: str, line: str) -> Iterator[Offer]:
+    fits = table.length == calendar.years > 1 and len(table.columns) == calendar.seasons > 1
+    if fits and not any(_seasons_named(label, calendar) for label in table.labels):
         headings, columns = zip(*table.columns, strict=True)
         _check_order(headings, calendar)
         values = tuple(value for year in zip(*columns, strict=True) for value in year)
@@ -73,8 +82,7 @@ def _whole(cells: Cells, calendar: Calendar, way: str, line: str) -> Iterator[Of
         yield from _each_column(table, calendar, line, "", 1)
 
 
-def _yearly(cells: Cells, calendar: Calendar, line: str) -> Iterator[Offer]:
-    table = _Table(cells, calendar)
+def _yearly(table: _Table, calendar: Calendar, line: str) -> Iterator[Offer]:
     if table.length == calendar.seasons:
         yield from _each_column(table, calendar, line, ", every year", calendar.years)
 
@@ -91,29 +99,37 @@ def _is_heading(row: Sequence[float | str | None]) -> bool:
     """Words alone, or words followed by the seasons' numbers or the years."""
     numbers = [cell for cell in row if isinstance(cell, float)]
     counting = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
-    corner = row[0] is None or str(row[0]).casefold() in ("year", "season")
+    corner = row[0] is None or str(row[0]).casefold() in _COUNTERS
     return not numbers or (counting and corner)
 
 
 def _counts(heading: str, column: Sequence[float | None], calendar: Calendar) -> bool:
     """Whether a column only numbers the years or the seasons."""
-    if heading.casefold() in ("year", "season", "month", "period"):
+    if heading.casefold() in _COUNTERS:
         return True
     start, size = column[0] or 0.0, len(column)
-    if heading or size < 3 or not (start == 1 or 1900 <= start <= 2200):
+    if (
+        (heading and not heading.casefold().endswith(_COUNTERS))
+        or size < 3
+        or not (start == 1 or 1900 <= start <= 2200)
+    ):
         return False
     return any(list(column) == [start + i // n for i in range(size)] for n in (1, calendar.seasons))
 
 
+def _seasons_named(label: str, calendar: Calendar) -> set[int]:
+    words = tuple(word for word in label.casefold().replace("-", " ").split() if len(word) > 2)
+    return {n for n, name in enumerate(calendar.names()) if name.casefold().startswith(words)}
+
+
 def _check_order(labels: Sequence[str], calendar: Calendar) -> None:
     """Values go in by position, so a season's name in the wrong place must not pass."""
-    names = [name.casefold() for name in calendar.names()]
+    names = calendar.names()
     for position, label in enumerate(labels):
-        words = [word for word in label.casefold().replace("-", " ").split() if len(word) > 2]
-        named = {n for n, name in enumerate(names) if any(map(name.startswith, words))}
+        named = _seasons_named(label, calendar)
         if named and position % len(names) not in named:
             raise InputError(
                 f"The table has '{label.strip()}' where the plan has "
-                f"'{calendar.names()[position % len(names)]}': put the seasons in the order "
-                f"{listed(calendar.names())}."
+                f"'{names[position % len(names)]}': put the seasons in the order "
+                f"{listed(names)}."
             )

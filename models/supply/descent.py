@@ -3,6 +3,7 @@
 Every step is replayed through the simulator, so each plan on the way balances and is physical.
 """
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,8 @@ SAME_SHORTFALL = 1e-6
 _FIRST_PENALTY, _LARGEST_PENALTY = 3.0, 1e5
 _LOOSEST, _STIFFEST = 1e-6, 1e6
 _MENDING_STEPS = 8
+# A search ends when this many steps together gain less than this share.
+_PATIENCE, _CREEP = 12, 1e-6
 # A miss under this share of a season's demand is a search spending its allowance, not a conflict.
 _CRUMB, _CRUMB_WEIGHT = 1e-5, 1e4
 
@@ -89,9 +92,11 @@ class _Search:
 
     def run(self, start: Plan, watch: Watch, steps: int, enough: float) -> Plan:
         plan = best = start
-        for _ in range(steps):
+        gains: deque[float] = deque(maxlen=_PATIENCE)
+        for number in range(steps):
             if watch.stopped or (self.cost_unit is None and not best.shortfalls[self.held]):
                 return best
+            watch.report(number / steps)
             step = self.steered(plan)
             if step is None:
                 break
@@ -102,7 +107,10 @@ class _Search:
             best = min(best, trial, key=self._standing)
             if gained > 0:
                 plan = trial
-            if expected <= enough * max(abs(merit), 1e-3) or self.stiffness >= _STIFFEST:
+            gains.append(max(gained, 0.0))
+            size = max(abs(merit), 1e-3)
+            creeping = len(gains) == _PATIENCE and sum(gains) < _CREEP * size
+            if creeping or expected <= enough * size or self.stiffness >= _STIFFEST:
                 break
             factor = 0.3 if gained > 0.6 * expected else 1.0 if gained > 0.15 * expected else 4.0
             self.stiffness = max(self.stiffness * factor, _LOOSEST)

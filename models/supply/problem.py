@@ -68,12 +68,12 @@ class SupplyProblem(Problem):
         finalists = min(_FINALISTS, (affordable + 2) // 3)
         watch.report(0.0, "Refining the best plans")
         for index, plan in enumerate(plans):
-            plans[index] = descent.cheapen(plan, targets, watch, _FIRST_STEPS)
-            watch.report(0.5 * (index + 1) / len(plans))
+            stage = watch.stage(0.5 * index / len(plans), 0.5 * (index + 1) / len(plans))
+            plans[index] = descent.cheapen(plan, targets, stage, _FIRST_STEPS)
         plans.sort(key=lambda plan: standing(plan, targets))
         for index, plan in enumerate(plans[:finalists]):
-            plans[index] = self._finished(plan, watch)
-            watch.report(0.5 + 0.5 * (index + 1) / finalists)
+            stage = watch.stage(0.5 + 0.5 * index / finalists, 0.5 + 0.5 * (index + 1) / finalists)
+            plans[index] = self._finished(plan, stage)
         return np.array([self.encoding.point(plan.state) for plan in plans])
 
     def _finished(self, plan: Plan, watch: Watch) -> Plan:

@@ -31,5 +31,5 @@ def _lessened(descent: Descent, plan: Plan, watch: Watch) -> Plan:
     ranks = len(plan.shortfalls)
     for rank in range(ranks):
         watch.report(rank / ranks, "Finding what can be met")
-        plan = descent.lessen(plan, rank, watch)
+        plan = descent.lessen(plan, rank, watch.stage(rank / ranks, (rank + 1) / ranks))
     return plan

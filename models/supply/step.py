@@ -75,6 +75,8 @@ class Linearised:
         settings.max_threads = 1
         settings.max_iter = 60
         settings.direct_solve_method = "qdldl"
+        # Refinement doubles the time, and the simulator's replay mends any rounding in a step.
+        settings.iterative_refinement_enable = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _ACCURACY
         diagonal = np.concatenate([curvature, np.zeros(rows + len(penalties))])
         cones = [

@@ -54,8 +54,8 @@ class _SeasonSheet(Sheet):
         now = find(project, shown.place[:-1]).by_period(shown.place[-1], self.calendar)
         new = [values.get((row, 0), value) for row, value in enumerate(now)]
         gathered = self.calendar.gathered(new, find(project, shown.place))
-        project = checked(project, shown.place, gathered, shown.format.quantity)
-        return project
+        edited: Project = checked(project, shown.place, gathered, shown.format.quantity)
+        return edited
 
 
 class _Table(NumberTable):

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from app.gui.document import Document
 from app.gui.supply.diagram.drawing import Alert, Drawing, Item, NodeMark, PipeMark
+from engine.errors import Place
+from models.record import Fault
 from models.supply.description import SupplySystem
 from models.supply.parts import AnyNode, Aquifer, Part, Pipe, Plant, Source, Zone
 from models.supply.seasons import Calendar
@@ -41,33 +43,41 @@ def span(part: Part, field: str, calendar: Calendar, *, bare: bool = False) -> s
 
 
 def sketch_of(document: Document) -> Drawing:
-    system, text = system_of(document), document.wording.text
-    calendar = system.calendar
-    faults: dict[object, str] = {}
-    for fault in document.faults():
-        if not any(str(key).endswith("_estimates") for key in fault.place):
-            faults.setdefault(fault.place[1:3], fault.message)
-
-    def notes(item: Item, heading: str) -> tuple[str, Alert]:
-        part, fault = part_at(document, item), faults.get(item, "")
-        given = ((e.title, span(part, e.field, calendar)) for e in part.entries)
-        values = [f"{title}: {value}" for title, value in given if value]
-        return text("\n".join(filter(None, (heading, fault, *values)))), "warning" if fault else ""
-
+    system, faults = system_of(document), _faults(document)
     nodes = []
     for index, node in enumerate(system.nodes):
-        tip, alert = notes(Item("nodes", index), f"{node.name} ({node.title.lower()})")
-        lines = tuple(map(text, _lines(node, calendar)))
-        if alert:
-            unreached = ("system", "nodes", index) in (f.place for f in document.faults())
-            lines = ("Needs a pipe" if unreached else "Needs a value", *lines)
-        nodes.append(NodeMark(node.name, node.kind, node.x, node.y, lines, tip, alert))
-    pipes = []
-    for index, pipe in enumerate(system.pipes):
-        ends = f"from {system.nodes[pipe.start].name} to {system.nodes[pipe.end].name}"
-        tip, alert = notes(Item("pipes", index), f"{pipe.label}, {ends}")
-        pipes.append(PipeMark(pipe.start, pipe.end, pipe.name, tip, alert))
+        lines, fault = list(_lines(node, system.calendar)), faults.get(("nodes", index))
+        if fault:
+            lines.insert(0, "Needs a pipe" if len(fault.place) == 3 else "Check its values")
+        shown = tuple(map(document.wording.text, lines))
+        alert: Alert = "warning" if fault else ""
+        nodes.append(NodeMark(node.name, node.kind, node.x, node.y, shown, alert=alert))
+    pipes = (
+        PipeMark(pipe.start, pipe.end, pipe.name, alert="error" if ("pipes", i) in faults else "")
+        for i, pipe in enumerate(system.pipes)
+    )
     return Drawing(tuple(nodes), tuple(pipes))
+
+
+def description_of(document: Document, item: Item) -> str:
+    """For a tool tip and a screen reader: what it is, what is wrong with it, and its values."""
+    system, part, fault = system_of(document), part_at(document, item), _faults(document).get(item)
+    lines = [f"{part.name} ({part.title.lower()})"]
+    if isinstance(part, Pipe):
+        lines = [f"{part.label}: {system.nodes[part.start].name} → {system.nodes[part.end].name}"]
+    lines += [fault.message] if fault else []
+    given = ((entry.title, span(part, entry.field, system.calendar)) for entry in part.entries)
+    lines += [f"{title}: {value}" for title, value in given if value]
+    return document.wording.text("\n".join(lines))
+
+
+def _faults(document: Document) -> dict[Place, Fault]:
+    """The first of each part. Those of its estimates are mended on another page."""
+    return {
+        fault.place[1:3]: fault
+        for fault in reversed(document.faults())
+        if not any(str(key).endswith("_estimates") for key in fault.place)
+    }
 
 
 def _lines(node: AnyNode, calendar: Calendar) -> Iterator[str]:

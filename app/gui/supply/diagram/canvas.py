@@ -70,11 +70,14 @@ class Canvas(QWidget):
         self.update()
 
     def select(self, item: Item | None) -> None:
-        self.setAccessibleDescription(self.drawing.mark(item).tip if item else "")
+        self.setAccessibleDescription(self.description(item) if item else "")
         if item != self.selected:
             self.selected = item
             self.update()
             self.selection_changed.emit()
+
+    def description(self, item: Item) -> str:
+        return self.drawing.mark(item).tip
 
     def bring_into_view(self, item: Item) -> None:
         inside = QRectF(self.rect()).adjusted(40, 30, -40, -30)
@@ -175,7 +178,7 @@ class Canvas(QWidget):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             item = self.item_at(QPointF(event.pos()))
-            QToolTip.showText(event.globalPos(), tip(self.drawing.mark(item).tip if item else ""))
+            QToolTip.showText(event.globalPos(), tip(self.description(item) if item else ""))
             return True
         return super().event(event)
 

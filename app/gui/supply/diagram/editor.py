@@ -13,7 +13,7 @@ from app.gui.document import Document
 from app.gui.supply.diagram.canvas import WAYS, Canvas, Key
 from app.gui.supply.diagram.drawing import Item
 from app.gui.supply.diagram.painting import HANDLE_RADIUS, Brush, kind_colour
-from app.gui.supply.sketch import part_at, sketch_of, system_of
+from app.gui.supply.sketch import description_of, part_at, sketch_of, system_of
 from engine.errors import InputError
 from models.supply import editing
 from models.supply.description import SupplySystem
@@ -107,6 +107,9 @@ class NetworkEditor(Canvas):
     def handle_of(self, node: int) -> QPointF:
         box = self.drawing.boxes[node]
         return QPointF(box.right(), box.center().y())
+
+    def description(self, item: Item) -> str:
+        return description_of(self.document, item)
 
     def dimmed(self) -> Collection[Item]:
         if self._origin is None:

@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen, QPolygonF
 
 from app.gui import icons
-from app.gui.supply.diagram.drawing import Drawing, Item, NodeMark, PipeMark, Route, arrow_size
+from app.gui.supply.diagram.drawing import Drawing, Item, NodeMark, PipeMark
+from app.gui.supply.diagram.routing import Route, arrow_size
 from app.gui.theme import theme
 
 HANDLE_RADIUS = 10.0
@@ -90,8 +91,10 @@ class Brush:
         colour = pipe.colour or (getattr(colours, pipe.alert) if pipe.alert else usual)
         width = max(pipe.width, 1.3)
         # A casing in the colour of the ground shows which pipe passes over which.
-        self._pen(faded(colours.accent_text, glow) if glow else colours.card, width + 3 + 14 * glow)
-        painter.strokePath(route.path, painter.pen())
+        if glow or self._scale > 0.3:
+            casing = faded(colours.accent_text, glow) if glow else colours.card
+            self._pen(casing, width + 3 + 14 * glow)
+            painter.strokePath(route.path, painter.pen())
         self._pen(colour, width, Qt.PenStyle.SolidLine if pipe.width else Qt.PenStyle.DashLine)
         painter.strokePath(route.path, painter.pen())
         back = route.tip - route.heading * arrow_size(pipe.width)
@@ -137,7 +140,8 @@ class Brush:
             painter.drawRoundedRect(tile, 7, 7)
             ink = "#10202c" if QColor(colour).lightnessF() > 0.62 else "#ffffff"
             self._icon(f"node-{node.kind}", ink, tile.adjusted(5, 5, -5, -5))
-        self._words(node, words, _CENTRE if small else _LEFT)
+        if self._scale > 0.2:
+            self._words(node, words, _CENTRE if small else _LEFT)
         if tone:
             badge = QRectF(box.right() - 15, box.top() - 9, 22, 22)
             self._pen(tone, 1)

@@ -1,0 +1,154 @@
+import json
+import statistics
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from app.cli.main import main
+from app.files.examples import load_example
+from app.files.project import PlanSettings, Project
+from app.studies.plan import as_json, plan
+from engine.watch import Watch
+from models.record import changed
+from models.supply.editing import with_node_at
+from models.wording import Wording
+from tools.supply_networks import awkward_system
+
+BEST_KNOWN = 42.60617
+LINKS = [(0, 2), (0, 3), (1, 2), (1, 3), (2, 4), (3, 4), (2, 5), (3, 5)]
+W = np.array([4, 6, 5, 3, 3, 5, 6, 4]) * 1e-4
+RECHARGE = [22, 0, 12, 0, 8, 0, 18, 0, 25, 0]
+DEMAND = [
+    [6, 9, 6.2, 9.3, 6.4, 9.6, 6.6, 9.9, 6.8, 10.2],
+    [4, 7, 4.1, 7.2, 4.2, 7.4, 4.3, 7.6, 4.4, 7.8],
+]
+
+
+def replayed_cost(periods):
+    """The coastal case from the printed flows and removal ratios alone, checking every limit."""
+    level, ground, cost, slack = 11.0, 180.0, 0.0, 1 + 1e-7
+    for t, period in enumerate(periods):
+        q = np.array([period["pipe_flows_m3"][str(pipe + 1)] for pipe in range(8)]) / 1e6
+        salinity = [ground, 27_000 * (1 - period["removal_ratio"]["Desalination"])]
+        for node, needed in enumerate([q[4] + q[6], q[5] + q[7], DEMAND[0][t], DEMAND[1][t]], 2):
+            ins = [(q[p], start) for p, (start, end) in enumerate(LINKS) if end == node]
+            assert sum(flow for flow, _ in ins) == pytest.approx(needed, rel=1e-9)
+            salinity.append(sum(flow * salinity[start] for flow, start in ins) / needed)
+        pumped, made = q[0] + q[1], q[2] + q[3]
+        salt = (20 * level - pumped) * ground + RECHARGE[t] * 210
+        level += (RECHARGE[t] - pumped) / 20
+        ground = salt / (20 * level)
+        cost += pumped * (0.5 - 0.025 * level) + made * (0.35 + salinity[1] ** -0.5) + W @ q**2.852
+        assert salinity[4] <= 150 * slack
+        assert salinity[5] <= 170 * slack
+        assert 0 <= q.min() <= q.max() <= 16
+        assert 8 <= level <= 16
+    assert level >= 10 / slack
+    return cost
+
+
+def said(report, project):
+    return " ".join(
+        Wording(project.units).text(s.text) for s in (report.headline, *report.sentences)
+    )
+
+
+def test_the_coastal_plan_reaches_the_best_known_and_its_workbook_balances(capsys, tmp_path):
+    assert main(["plan", "coastal-supply", "--json", "--out", str(tmp_path / "plan.xlsx")]) == 0
+    result = json.loads(capsys.readouterr().out)
+
+    assert result["objective"] == pytest.approx(BEST_KNOWN, abs=1e-4)
+    assert replayed_cost(result["periods"]) == pytest.approx(result["objective"], rel=1e-9)
+    assert result["proven_optimum"] is None
+    assert [r["shortfall_m3"] for r in result["requirements"]] == [0, 0, 0, 0]
+    binding = {(row["where"], row["limit"]) for row in result["binding"]}
+    assert binding >= {("Zone 1", "Highest salinity"), ("Aquifer", "Lowest final level")}
+
+    book = load_workbook(tmp_path / "plan.xlsx")
+    for sheet, rows in (("Balances", 60), ("Aquifers", 10)):
+        numbers = [[c for c in row if isinstance(c, int | float)] for row in book[sheet].values]
+        terms = np.array([row[-8:] for row in numbers if len(row) >= 8]).reshape(-1, 2, 4)
+        assert len(terms) == rows
+        np.testing.assert_allclose(terms @ [1, 1, -1, -1], 0, atol=1e-8)
+    shares = [row[2:4] for row in book["Operating table"].values if isinstance(row[2], float)]
+    totals = np.sum(shares, axis=1)
+    assert len(totals) == 10
+    assert totals == pytest.approx(100) or totals == pytest.approx(1)
+
+
+def test_too_much_demand_is_explained():
+    """Three times 138 is wanted. The plant can make 250; the aquifer has 85 and 3 m of 20 each."""
+    project = load_example("coastal-supply")
+    for zone, demand in zip((4, 5), DEMAND, strict=True):
+        tripled = project.system.calendar.gathered([3e6 * value for value in demand])
+        project = changed(project, ("system", "nodes", zone, "demand_m3"), tripled)
+
+    report = plan(project, Watch())
+
+    result, words = as_json(report), said(report, project)
+    shortfalls = [row["shortfall_m3"] for row in result["requirements"]]
+    assert shortfalls == pytest.approx([0, (414 - 250 - 85 - 60) * 1e6, 0, 40e6], rel=2e-6)
+    assert sum(row["shortfall_m3"] for row in result["shortfalls"]) == pytest.approx(
+        sum(shortfalls)
+    )
+    assert words.startswith("'Demand' and 'Final level' give way.")
+    assert "'Demand' falls short by 19 million m³" in words
+    assert "held back by the lowest level of 'Aquifer' (8 m) in Summer 5" in words
+    assert "the most production of 'Desalination' (25 million m³) in every season" in words
+    assert "rank 'Demand' above 'Aquifer limits'" in words
+
+
+def test_water_that_cannot_be_fresh_enough_is_explained():
+    project = changed(
+        load_example("coastal-supply"), ("system", "nodes", 4, "max_salinity_mgl"), 10
+    )
+    project = changed(project, ("system", "calendar", "years"), 1)
+    words = said(plan(project, Watch()), project)
+    assert "The freshest water that can reach 'Zone 1' in Summer 1 is at 13.5 mg/L." in words
+
+
+def test_a_search_that_gives_up_too_much_says_so():
+    project = changed(
+        load_example("coastal-supply"), ("plan",), PlanSettings(method="ga", evaluations=10)
+    )
+    report = plan(project, Watch())
+    assert not report.figures["feasible"]
+    assert "gave up more of 'Salinity' than it had to" in said(report, project)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_shortfall_of_an_awkward_network_has_a_reason_and_its_tables_balance(seed):
+    project = Project(system=awkward_system(seed), plan=PlanSettings(evaluations=1000))
+    report = plan(project, Watch())
+    assert "No way was found" not in said(report, project)
+    json.dumps(as_json(report), allow_nan=False)
+    for table in report.tables:
+        for balance in table.balances:
+            plus, minus = (
+                sum(table.column(k).array() for k in keys) for keys in (balance.plus, balance.minus)
+            )
+            np.testing.assert_allclose(plus, minus, atol=1e-10 * plus.max())
+
+
+def test_moving_a_node_changes_no_result():
+    project = load_example("coastal-supply")
+    moved = changed(project, ("system",), with_node_at(project.system, 0, (-50, 70)))
+    renamed = changed(project, ("system", "nodes", 0, "name"), "Wells")
+    assert moved.fingerprint("plan") == project.fingerprint("plan") != renamed.fingerprint("plan")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 11))
+def test_every_seed_comes_within_the_target(seed):
+    report = plan(changed(load_example("coastal-supply"), ("plan", "seed"), seed), Watch())
+    assert replayed_cost(as_json(report)["periods"]) <= 42.65
+
+
+@pytest.mark.slow
+def test_every_run_of_the_comparison_is_feasible_and_smbo_is_within_one_per_cent(capsys):
+    flags = ["--methods", "fde,smbo,ga", "--runs", "10", "--evaluations", "200000", "--json"]
+    assert main(["compare", "coastal-supply", *flags]) == 0
+    methods = {m["method"]: m for m in json.loads(capsys.readouterr().out)["methods"]}
+    assert [m["feasible"] for m in methods.values()] == [[True] * 10] * 3
+    assert statistics.median(methods["smbo"]["objectives"]) <= 1.01 * BEST_KNOWN
