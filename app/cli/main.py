@@ -51,6 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from models.wording import Wording
 
         sentence = Wording(args.units or METRIC).text(error.message)
+        if getattr(args, "inflows", None):
+            sentence = sentence.replace("fill the gaps", "fill the gaps with --gaps")
         print(" ".join(sentence.split()), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
