@@ -20,6 +20,8 @@ PICTURES = {
     "plan": Picture("wildwood", "plan", run=True),
     "compare": Picture("wildwood", "compare", run=True),
     "estimate": Picture("wildwood", "estimate"),
+    "inflows": Picture("drought", "inflows"),
+    "network": Picture("coastal-supply", "system"),
 }
 
 

@@ -108,11 +108,8 @@ def _counts(heading: str, column: Sequence[float | None], calendar: Calendar) ->
     if heading.casefold() in _COUNTERS:
         return True
     start, size = column[0] or 0.0, len(column)
-    if (
-        (heading and not heading.casefold().endswith(_COUNTERS))
-        or size < 3
-        or not (start == 1 or 1900 <= start <= 2200)
-    ):
+    begins_well = (start == 1 and size > 2) or (1900 <= start <= 2200 and column[-1] != start)
+    if not begins_well or (heading and not heading.casefold().endswith(_COUNTERS)):
         return False
     return any(list(column) == [start + i // n for i in range(size)] for n in (1, calendar.seasons))
 
