@@ -131,7 +131,9 @@ class ByMonth(Bound):
         self.refresh()
 
     def refresh(self) -> None:
-        self.table.setFixedWidth(min(max(self.table.grid.sizeHint().width(), 200), self._widest))
+        columns = len(self._sheet().columns)
+        digit = self.fontMetrics().horizontalAdvance("0")
+        self.table.setFixedWidth(min(digit * (9 + 15 * columns), self._widest))
         self.chart.show_drawing(self._drawing(), self.document.wording)
 
     def _sheet(self) -> Sheet:

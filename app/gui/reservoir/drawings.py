@@ -12,6 +12,7 @@ from models.units import Quantity
 from models.wording import amount, counted
 
 _ALIGN = Qt.AlignmentFlag
+_NARROWEST_SECTION = 300
 
 
 class _Drawing(Bound):
@@ -47,11 +48,11 @@ class LakeSection(_Drawing):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Sketch of the reservoir's storages")
-        self.setMinimumSize(300, 190)
+        self.setMinimumHeight(190)
 
     def draw(self, painter: QPainter, system: ReservoirSystem) -> None:
         lake, colours = self.document.value(("system", "reservoirs", self.chosen)), theme().colours
-        if lake is None:
+        if lake is None or self.width() < _NARROWEST_SECTION:
             return
         line = self.fontMetrics().height()
         basin = QRectF(2, line + 6, min(self.width() * 0.52, 300), self.height() - 2 * line - 8)

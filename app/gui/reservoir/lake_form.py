@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.drafts import checked
+from app.gui.numbers import NumberFormat
 from app.gui.reservoir.drawings import LakeSection
 from app.gui.reservoir.edits import (
     LAKES,
@@ -19,7 +20,7 @@ from app.gui.reservoir.edits import (
     new_requirement,
     system_of,
 )
-from app.gui.reservoir.figures import StorageField
+from app.gui.reservoir.figures import FigureField, StorageField
 from app.gui.reservoir.options import DemandsCard, EvaporationCard, TurbineCard
 from app.gui.reservoir.survey_card import BLANK_SURVEY, SurveyCard
 from app.gui.reservoir.swap import Swap, enter_steps_down, start_typing
@@ -99,13 +100,14 @@ class LakeForm(Bound):
             (self._before, before),
         ):
             self._form.setRowVisible(line, shown or line.place in self.document.drafts)
-        self._travel.unit.setText(f"{system.step.noun}s")
 
     def reveal(self, place: Place) -> bool:
-        """A turbine that lacks its level table is mended by adding one."""
-        if place == (*self._place, "turbine"):
-            self._show("survey" if lake_at(self.document, self.position).survey else "turbine")
-        return False
+        """What a turbine or evaporation lacks is in the level table."""
+        lacking = place in ((*self._place, "turbine"), (*self._place, "evaporation_m"))
+        if not lacking or place in self.document.drafts:
+            return False
+        self._add("survey")
+        return True
 
     def _essentials(self) -> Card:
         document, place, position = self.document, self._place, self.position
@@ -114,9 +116,7 @@ class LakeForm(Bound):
         name.setMaximumWidth(340)
         self.setFocusProxy(name)
         self._link = ChoiceField(document, (*place, "flows_into"), "Flows into", self._destinations)
-        self._travel = NumberField(
-            document, (*place, "travel_steps"), "Travel time", Quantity.COUNT
-        )
+        self._travel = FigureField(document, (*place, "travel_steps"), "Travel time", self._steps)
         self._before = self._flow("start_outflow_m3s", "Outflow before the plan", "Not known")
         self._form = Form(name, ChoiceField(document, ("units",), "Units", self._unit_sets))
         storages = [StorageField(document, (*place, f), n, position) for f, n, _ in _STORAGES]
@@ -141,6 +141,9 @@ class LakeForm(Bound):
         return NumberField(
             self.document, place, name, Quantity.FLOW, optional=True, placeholder=blank
         )
+
+    def _steps(self) -> NumberFormat:
+        return NumberFormat(Quantity.COUNT, f"{system_of(self.document.project).step.noun}s")
 
     def _unit_sets(self) -> list[tuple[DisplayUnits, str]]:
         shown = (Quantity.VOLUME, Quantity.FLOW, Quantity.LEVEL)
@@ -172,10 +175,12 @@ class LakeForm(Bound):
     def _add(self, field: str) -> None:
         """Evaporation needs areas and a turbine needs levels, so either brings the table along."""
         title, _, _, first = _PARTS[field]
-        survey = lake_at(self.document, self.position).survey or BLANK_SURVEY
-        values = {(*self._place, "survey"): survey, (*self._place, field): first}
+        survey = lake_at(self.document, self.position).survey
+        values = {(*self._place, field): first, (*self._place, "survey"): survey or BLANK_SURVEY}
         self.document.edit_many(f"Add the {title.lower()}", values)
-        self._show(field)
+        self._show(field if survey else "survey")
+        if not survey and field != "survey":
+            self.document.notify(f"Fill in the level table first; the {title.lower()} is below it.")
 
     def _add_demand(self) -> None:
         system = system_of(self.document.project)

@@ -133,7 +133,7 @@ class DemandsCard(Card):
             name = TextField(
                 document, (*REQUIREMENTS, position, "name"), f"Name of demand {number}"
             )
-            name.setFixedWidth(260)
+            name.setMaximumWidth(260)
             remove = button("Remove", partial(self._remove, position), icon="remove", role="quiet")
             remove.setAccessibleName(f"Remove demand {number}")
             measure = measure_field(document, position, f"Demand {number} is given as")
@@ -142,6 +142,7 @@ class DemandsCard(Card):
             for place, widget in enumerate((name, value, remove)):
                 grid.addWidget(widget, number, place)
             self.setFocusProxy(name)
+        grid.setColumnStretch(0, 2)
         grid.setColumnStretch(3, 1)
         return lines
 

@@ -3,7 +3,8 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from app.gui.document import Document
 from app.gui.page import Page
@@ -28,10 +29,10 @@ class RequirementsPage(Page):
         self._form, self._table = Swap(), Swap()
         ranks, objective = Card("In order of rank"), ObjectiveCard(document)
         ranks.body.addWidget(self.ranking)
-        left = QWidget()
+        self._left = left = QWidget()
         left.setLayout(column(ranks, objective, None, spacing=GAP))
-        left.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 49)
-        self.body.addLayout(row(left, self._form, spacing=GAP))
+        self._halves = row(left, self._form, spacing=GAP)
+        self.body.addLayout(self._halves)
         self.body.addWidget(self._table)
         self.body.addStretch(1)
         self.ranking.selected.connect(self.refresh)
@@ -50,6 +51,15 @@ class RequirementsPage(Page):
         objective = system.objective
         kind = type(objective) if needs_table(objective) else None
         self._table.show_for(kind, partial(objective_table, self.document))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the form goes under the list."""
+        super().resizeEvent(event)
+        digit, ways = self.fontMetrics().horizontalAdvance("0"), QBoxLayout.Direction
+        wide = self.width() >= 130 * digit
+        self._halves.setDirection(ways.LeftToRight if wide else ways.TopToBottom)
+        self._left.setMinimumWidth(49 * digit)
+        self._left.setMaximumWidth(49 * digit if wide else self.width())
 
     def _describe(self, need: Requirement) -> str:
         lakes = system_of(self.document.project).reservoirs

@@ -129,6 +129,9 @@ def test_evaporation_and_a_turbine_bring_the_level_table_and_undo_takes_them_awa
     before = blank.project
     blank.click("Add evaporation")
     assert own_faults(blank) == ["Evaporation from 'Reservoir' needs a level table with areas."]
+    blank.click("Remove the level table")
+    blank.click("Show me")
+    assert blank.find(NumberTable, "Level table").hasFocus()
     blank.paste("Level table", 0, 0, SURVEY)
     blank.paste("Evaporation", 0, 0, "\t".join(map(str, range(1, 13))))
     assert lake(blank).evaporation_m == pytest.approx([0.0254 * n for n in range(1, 13)])
@@ -179,6 +182,7 @@ def test_a_second_reservoir_is_fed_by_the_first_and_cannot_close_a_circle(desk):
     QTest.mouseClick(page.schematic, Qt.MouseButton.LeftButton, pos=first)
     desk.type("Travel time", "2")
     desk.type("Outflow before the plan", "1.5")
+    assert desk.find(Field, "Travel time").unit.text() == "months"
     upper = lake(desk)
     assert (upper.flows_into, upper.travel_steps, upper.start_outflow_m3s) == (1, 2, 1.5)
     assert desk.project.faults() == []
