@@ -131,6 +131,10 @@ class Desk:
 
     def press(self, keys: str) -> None:
         """A shortcut, such as "Ctrl+Z"."""
+        if QApplication.activeWindow() is None:
+            # With no window manager, nothing is made active when a dialog closes.
+            self.window.activateWindow()
+            self.settle()
         QTest.keySequence(QApplication.focusWidget() or self.window, keys)
         self.settle()
 

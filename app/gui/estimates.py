@@ -1,6 +1,6 @@
 """A table of estimates as a sheet and as a drawing, and what dragging one of its points does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _FIRST_SPREAD = 0.1
 
 def sheet_of(decision: Decision) -> Sheet:
     place, shown = ("system", *decision.place), NumberFormat(decision.quantity, optional=True)
+    physical: dict[str, Callable[[int], float | None]]
     physical = {"least": decision.lower.__getitem__, "most": decision.upper.__getitem__}
     columns = [
         NumberColumn(heading, place, shown, field, Estimate(), placeholder=physical.get(field))

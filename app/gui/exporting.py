@@ -41,8 +41,9 @@ class Exporter(Banner):
             self.say(f"Exported to '{path.name}'.", "good", {"Open it": show, "Close": self.clear})
 
         def failed(error: InputError) -> None:
-            again = {"Try again": partial(self._write, work, path)}
-            actions = {**(again if isinstance(error, FileHeldError) else {}), "Close": self.clear}
+            actions: dict[str, Callable[[], object]] = {"Close": self.clear}
+            if isinstance(error, FileHeldError):
+                actions = {"Try again": partial(self._write, work, path), **actions}
             self.say(self._document.wording.text(error.message), "error", actions)
 
         self.say(f"Writing '{path.name}'…")

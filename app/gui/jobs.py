@@ -14,6 +14,10 @@ from engine.watch import Progress, Watch
 
 T = TypeVar("T")
 
+# Held while the warm-up imports the big libraries. Two threads that enter one of them by different
+# doors can each be handed a half-loaded module, so other work waits its turn.
+LOADING = threading.Lock()
+
 _POLL_MS = 25
 _workers: "weakref.WeakSet[_Worker]" = weakref.WeakSet()
 
@@ -27,6 +31,8 @@ class _Worker(threading.Thread):
         self._work = work
 
     def run(self) -> None:
+        with LOADING:
+            pass
         try:
             self.result = self._work(self.watch)
         except Exception as error:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from app.gui.collector import Collector
 from app.gui.errors import ErrorGuard
-from app.gui.jobs import Job, stop_all
+from app.gui.jobs import stop_all
 from app.gui.warm_up import warm_up
 from app.gui.window import MainWindow
 from app.version import VERSION
@@ -41,7 +41,7 @@ def launch(project: str | None = None) -> int:
     window.show()
     if project:
         QTimer.singleShot(0, window, partial(window.open, project))
-    QTimer.singleShot(200, window, partial(Job(window).start, warm_up, lambda _: None))
+    QTimer.singleShot(200, window, partial(warm_up, window))
     code = program.exec()
     if not stop_all(_SECONDS_TO_STOP):
         # A solver or the compiler cannot be interrupted, and would crash a Python that shuts down

@@ -16,6 +16,7 @@ from models.record import Fault
 from models.wording import counted
 
 MARGIN = 24
+_SCROLL_BAR = 12
 
 
 class Page(QWidget):
@@ -57,6 +58,8 @@ class Page(QWidget):
         self._footer.hide()
 
         self.scroll_area = scrolled(content) if self.scrolls else None
+        if self.scroll_area:
+            self.scroll_area.verticalScrollBar().rangeChanged.connect(self._make_room_for_bar)
         layout = column(header, spacing=0)
         layout.addWidget(self.scroll_area or content, 1)
         layout.addWidget(self._footer)
@@ -111,6 +114,10 @@ class Page(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._follow()
+
+    def _make_room_for_bar(self, _: int, hidden: int) -> None:
+        """The scroll bar stands in the margin, so the cards stay in line with the buttons."""
+        self.body.setContentsMargins(MARGIN, 0, MARGIN - _SCROLL_BAR * bool(hidden), GAP)
 
     def _follow(self) -> None:
         if not self.isVisible():

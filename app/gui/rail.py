@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QPushButton, QSizePolicy, QWidget
 
 from app.gui import icons, registry
 from app.gui.document import Document
@@ -14,7 +14,7 @@ from app.gui.widgets.basics import button, caption, column, label, row, scrolled
 from models.estimate import Estimate
 from models.units import Quantity
 
-_WIDTH = 216
+_WIDTH, _NARROW_WIDTH = 216, 66
 _INK = "#cbdae7"
 # Each standing's icon, colour and words.
 _STANDINGS = {
@@ -62,7 +62,11 @@ class Rail(QFrame):
         area = scrolled(listing)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         top = row(self._name, margins=(10, 6, 4, 12))
-        parts = (top, area, self.units_button, row(home, help_button, spacing=0))
+        self._foot = row(home, help_button, spacing=0)
+        parts = (top, area, self.units_button, self._foot)
+        self._narrow = False
+        buttons = (*self.steps.values(), self.more_button, self.units_button, home, help_button)
+        self._captions: dict[QPushButton, str] = {each: each.text() for each in buttons}
         self.setLayout(column(*parts, spacing=1, margins=(10, 14, 10, 10)))
 
     def refresh(self, running: Collection[str] = ()) -> None:
@@ -71,7 +75,8 @@ class Rail(QFrame):
         units = document.project.units
         words = f"{units.of(Quantity.VOLUME).label}, {units.of(Quantity.FLOW).label}"
         short = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, _WIDTH - 72)
-        self.units_button.setText(f" {short}")
+        self._captions[self.units_button] = f" {short}"
+        self._show_captions()
         self.units_button.setToolTip(tip(f"Change the units: {words}"))
         faulty = registry.owners(document.project, [fault.place for fault in document.faults()])
         for entry in self.entries:
@@ -79,6 +84,19 @@ class Rail(QFrame):
             step.setChecked(entry.key == document.page)
             busy = entry.key in running
             step.stand("running" if busy else "fault" if entry in faulty else self._standing(entry))
+
+    def set_narrow(self, narrow: bool) -> None:
+        """Icons alone leave room for the page on a small or much enlarged screen."""
+        self._narrow = narrow
+        self.setFixedWidth(_NARROW_WIDTH if narrow else _WIDTH)
+        self._name.setVisible(not narrow)
+        way = QBoxLayout.Direction
+        self._foot.setDirection(way.TopToBottom if narrow else way.LeftToRight)
+        self._show_captions()
+
+    def _show_captions(self) -> None:
+        for each, words in self._captions.items():
+            each.setText("" if self._narrow else words)
 
     def unfold_for(self, key: str) -> None:
         if self.steps.get(key) in self._group("more") and self._more.isHidden():
@@ -112,6 +130,7 @@ class _Step(QPushButton):
         super().__init__(icons.icon(entry.icon, _INK), caption(f"  {entry.label}"))
         self.standing = ""
         self.setAccessibleName(entry.label)
+        self.setToolTip(entry.label)
         self.setProperty("role", "question" if entry.group == "more" else "step")
         self.setIconSize(QSize(18, 18))
         self.setCheckable(True)
@@ -121,9 +140,9 @@ class _Step(QPushButton):
     def stand(self, standing: str) -> None:
         if standing != self.standing:
             self.standing = standing
-            words = _STANDINGS[standing][2].capitalize() if standing else ""
+            words = _STANDINGS[standing][2] if standing else ""
             self.setAccessibleDescription(words)
-            self.setToolTip(words)
+            self.setToolTip(": ".join(filter(None, (self.accessibleName(), words))))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -132,11 +151,15 @@ class _Step(QPushButton):
             name, colour, _ = _STANDINGS[self.standing]
             with QPainter(self) as painter:
                 mark = icons.icon(name, "#ffffff" if self.isChecked() else colour)
-                mark.paint(painter, self.width() - 24, (self.height() - 16) // 2, 16, 16)
+                if self.text():
+                    mark.paint(painter, self.width() - 24, (self.height() - 16) // 2, 16, 16)
+                else:
+                    mark.paint(painter, self.width() - 14, 2, 12, 12)
 
 
 def _minor(text: str, icon: str) -> QPushButton:
     made = button(text, icon=icon, role="minor")
+    made.setToolTip(text)
     made.setIcon(icons.icon(icon, _INK))
     made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
     return made

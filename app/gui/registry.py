@@ -25,6 +25,10 @@ class Entry:
     kind: Literal["input", "optional", "study"] = "input"
     group: Literal["steps", "more", "tools"] = "steps"
 
+    @property
+    def module(self) -> str:
+        return f"app.gui.{self.page.rpartition('.')[0]}"
+
 
 def _question(key: str, label: str, icon: str, page: str, *places: Place) -> Entry:
     return Entry(key, label, icon, f"uncertainty.{page}", "uncertainty", places, "study", "more")

@@ -3,6 +3,7 @@
 from functools import partial
 from importlib import import_module
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.gui import registry
@@ -12,6 +13,8 @@ from app.gui.page import Page
 from app.gui.rail import Rail
 from app.gui.widgets.basics import row
 from engine.errors import Place
+
+_WIDE_ENOUGH = 1200
 
 
 class Workspace(QWidget):
@@ -68,10 +71,13 @@ class Workspace(QWidget):
         if owner:
             self.go(owner.key).reveal(place)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.rail.set_narrow(self.width() < _WIDE_ENOUGH)
+
     def _build(self, key: str) -> Page:
         entry = self.entries[key]
-        module, _, name = f"app.gui.{entry.page}".rpartition(".")
-        page: Page = getattr(import_module(module), name)(self.document)
+        kind = getattr(import_module(entry.module), entry.page.rpartition(".")[2])
+        page: Page = kind(self.document)
         if page.primary is None and entry.group == "steps":
             after = list(self.entries.values())[list(self.entries).index(key) + 1]
             go_on = partial(self.document.page_wanted.emit, after.key)

@@ -71,13 +71,12 @@ def century_of_days(folder: Path) -> Path:
 def waits(folder: Path) -> None:
     from PySide6.QtWidgets import QApplication
 
-    from app.gui.jobs import Job
     from app.gui.warm_up import warm_up
     from tools.desk import Desk
 
     desk = Desk()
     print(f"{'During':46}{'Took, s':>8}{'Longest, ms':>14}{'Own, ms':>12}")
-    measure("the warm-up", partial(Job(desk.window).start, warm_up, lambda _: None), desk.idle)
+    measure("the warm-up", partial(warm_up, desk.window), desk.idle)
     for example, page in (
         ("wildwood", "plan"),
         ("wildwood", "compare"),

@@ -1,7 +1,7 @@
 """A drawing's marks as positions on the plot, and the graphics that show them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -26,7 +26,10 @@ _MOST_DOTTED = 24
 
 @dataclass(frozen=True)
 class Layer:
-    """`base` is the foot of a bar or the lower edge of a band; `y` is always the mark's own."""
+    """`base` is the foot of a bar or the lower edge of a band; `y` is always the mark's own.
+
+    `covered` counts the later lines that lie on this one, which is drawn wider to show under them.
+    """
 
     mark: Mark
     colour: int
@@ -36,6 +39,8 @@ class Layer:
     top: Floats | None = None
     offset: float = 0.0
     width: float = 0.0
+    stepped: bool = False
+    covered: int = 0
 
     @property
     def extent(self) -> Floats:
@@ -72,11 +77,19 @@ def layers_of(drawing: Drawing, across: Scale, up: NumberScale) -> list[Layer]:
             offset = (slot - (slots - 1) / 2) * width
             layers.append(Layer(mark, colour, x, y, base, base + y, offset, width))
         else:
-            layers.append(Layer(mark, colour, x, y))
-    return layers
+            layers.append(Layer(mark, colour, x, y, stepped=slots > 0))
+    return [replace(a, covered=_covering(a, layers[n + 1 :])) for n, a in enumerate(layers)]
 
 
-def graphics(layer: Layer, low: float, high: float) -> Iterator[Any]:
+def _covering(layer: Layer, later: list[Layer]) -> int:
+    if layer.mark.style != "line" or layer.mark.draggable or not np.isfinite(layer.y).any():
+        return 0
+    near = (np.nanmax(layer.y) - np.nanmin(layer.y)) / 200
+    lines = (a.y for a in later if a.mark.style == "line" and a.x is layer.x)
+    return min(sum(np.allclose(y, layer.y, 0, near, equal_nan=True) for y in lines), 2)
+
+
+def graphics(layer: Layer, low: float, high: float, pixel_ratio: float = 1.0) -> Iterator[Any]:
     """The items for the part of a layer that lies between two positions."""
     style, colour = layer.mark.style, QColor(theme().colours.of_series(layer.colour))
     inside = (layer.x >= low) & (layer.x <= high)
@@ -95,7 +108,7 @@ def graphics(layer: Layer, low: float, high: float) -> Iterator[Any]:
             yield pg.BarGraphItem(**bars, width=layer.width, brush=colour, pen=pg.mkPen(None))
         return
     if style != "points":
-        yield _curve(x, y, style, colour, layer.mark.draggable)
+        yield _curve(layer, x, y, QColor(colour), pixel_ratio)
     known = np.isfinite(y)
     alone = known & ~np.append(known[1:], False) & ~np.append(False, known[:-1])
     dotted = style == "points" or layer.mark.draggable
@@ -134,18 +147,17 @@ def runs_of(flags: Any) -> list[slice]:
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
-def _curve(x: Floats, y: Floats, style: str, colour: QColor, draggable: bool) -> Any:
-    wide = len(x) <= _MOST_FOR_WIDE_PEN and style != "faint"
+def _curve(layer: Layer, x: Floats, y: Floats, colour: QColor, pixel_ratio: float) -> Any:
+    style, few = layer.mark.style, len(x) <= _MOST_FOR_WIDE_PEN
+    width = {"line": 2.0 + 2.6 * layer.covered, "limit": 1.4}.get(style, 0) * few * pixel_ratio
     if style == "faint":
         colour.setAlphaF(0.35)
-    pen = pg.mkPen(colour, width={"line": 2.2, "limit": 1.5}[style] if wide else 1)
+    pen = pg.mkPen(colour, width=width or 1)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     if style == "limit":
         pen.setDashPattern([4, 3])
-        if len(x) <= _MOST_FOR_WIDE_PEN and not draggable and np.all(np.diff(x) > 0):
-            # A limit holds for a whole step, and must show even where it has only one.
-            half = spacing(x) / 2
-            edges = np.concatenate([[x[0] - half], (x[1:] + x[:-1]) / 2, [x[-1] + half]])
-            x, y = np.repeat(edges, 2)[1:-1], np.repeat(y, 2)
+        if few and not layer.mark.draggable and np.all(np.diff(x) > 0):
+            x, y = _over_whole_steps(x, y, layer.stepped)
     if len(x) > 2 * _MOST_POINTS:
         starts = _stretches(len(x), _MOST_POINTS)
         ends = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
@@ -153,6 +165,16 @@ def _curve(x: Floats, y: Floats, style: str, colour: QColor, draggable: bool) ->
     curve = pg.PlotCurveItem(x, np.array(y), pen=pen, connect="finite", antialias=True)
     curve.setSegmentedLineMode("off")
     return curve
+
+
+def _over_whole_steps(x: Floats, y: Floats, stepped: bool) -> tuple[Floats, Floats]:
+    """A limit must show even where it holds for one step. Beside bars, it is level over each."""
+    half = spacing(x) / 2
+    edges = np.concatenate([[x[0] - half], (x[1:] + x[:-1]) / 2, [x[-1] + half]])
+    padded = np.concatenate([[np.nan], y, [np.nan]])
+    left = np.where(stepped | np.isnan(padded[:-2]), edges[:-1], x)
+    right = np.where(stepped | np.isnan(padded[2:]), edges[1:], x)
+    return np.column_stack([left, right]).ravel(), np.repeat(y, 2)
 
 
 def _stretches(length: int, most: int) -> Any:

@@ -88,7 +88,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         for item in self._items:
             item.setParentItem(None)
             self.scene().removeItem(item)
-        self._items = [item for layer in self.layers for item in graphics(layer, low, high)]
+        ratio = self.devicePixelRatioF()
+        self._items = [item for layer in self.layers for item in graphics(layer, low, high, ratio)]
         self._items += self._extras(*heights)
         for item in self._items:
             item.setParentItem(self.box.childGroup)
@@ -152,7 +153,9 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def _whole_width(self) -> tuple[float, float]:
         x = np.concatenate([self._across.positions(self.drawing.x), *(a.x for a in self.layers)])
         drawn = [
-            layer.x[np.isfinite(layer.y)] for layer in self.layers if np.ndim(layer.mark.values)
+            layer.x[np.isfinite(layer.y)]
+            for layer in self.layers
+            if not np.isscalar(layer.mark.values)
         ]
         numbers = isinstance(self._across, NumberScale) and sum(map(len, drawn)) > 1
         low, high = _span(np.concatenate(drawn) if numbers else x)
@@ -191,7 +194,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         (left, right), (low, high) = self.box.viewRange()
 
         def breadth(text: str) -> int:
-            return max(map(metrics.horizontalAdvance, text.split("\n")))
+            return int(max(map(metrics.horizontalAdvance, text.split("\n"))))
 
         heights = self._up.ticks(low, high, lambda _: 30 / max(self.height() - 40, 40))
         margin = max((breadth(text) for _, text in heights), default=0) + 10

@@ -90,7 +90,7 @@ class DateScale:
         return np.where(np.isnat(days), np.nan, days.astype(np.float64))
 
     def text(self, position: float) -> str:
-        return date_text(_day(position).item(), self._detail)
+        return date_text(date.fromisoformat(str(_day(position))), self._detail)
 
     def ticks(self, low: float, high: float, room: Room) -> Ticks:
         steps = [("D", n, n, "28 May") for n in (1, 2, 7, 14)] * (self._detail == "day")

@@ -65,14 +65,12 @@ class ChartView(Card):
         self.x_title.setText(wording.heading(drawing.x_title, drawing.x_quantity))
         self.x_title.setVisible(bool(drawing.x_title))
         layers = [a for a in self.plot.layers if a.mark.name and np.isfinite(a.y).any()]
-        lined = {layer.colour for layer in layers if layer.mark.style == "line"}
-        # Where several lines each have a band of their own colour, the lines are key enough.
-        paired = [a for a in layers if a.mark.style == "band" and a.colour in lined]
-        spared = {id(layer) for layer in paired} if len({a.colour for a in paired}) > 1 else set()
+        lined = {layer.mark.name for layer in layers if layer.mark.style == "line"}
+        # The key to "FDE" serves for the band "FDE, best to worst" as well.
         keys = {
             Key(wording.text(layer.mark.name), layer.mark.style, layer.colour): None
             for layer in layers
-            if id(layer) not in spared
+            if layer.mark.style != "band" or layer.mark.name.rpartition(",")[0] not in lined
         }
         if drawing.shaded is not None and drawing.shaded.any():
             keys[Key(drawing.shaded_name, "band", None)] = None

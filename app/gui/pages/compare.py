@@ -62,6 +62,7 @@ class ComparePage(StudyPage):
         self.tuned.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.advanced.body.addLayout(self.method_settings.beside(shared))
 
+        self.empty.buttons.setContentsMargins(0, 12, 0, 0)
         for name in USUAL:
             card = Card(METHODS[name].title, METHODS[name].summary)
             card.setFixedWidth(250)

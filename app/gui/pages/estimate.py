@@ -43,6 +43,7 @@ class EstimatePage(Page):
             "they are the physical limits, shown in grey."
         )
         card = Card()
+        card.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 64)
         card.body.addWidget(self.table)
         card.body.addWidget(label(explanation, "hint"))
         card.body.addStretch(1)

@@ -5,7 +5,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 from app.files import recovery
@@ -62,7 +62,8 @@ class StartPage(QWidget):
             _section("Or try an example"), examples,
         )  # fmt: skip
         content.setLayout(column(None, *parts, None, spacing=10, margins=(36, 12, 36, 24)))
-        self.setLayout(row(_Hero(), scrolled(content), spacing=0))
+        self._hero = _Hero()
+        self.setLayout(row(self._hero, scrolled(content), spacing=0))
 
     def refresh(self, still_open: str | None) -> None:
         clear(self._notices)
@@ -86,6 +87,9 @@ class StartPage(QWidget):
             tile = _Tile(path.stem, folder, "file", partial(self.file_chosen.emit, path))
             tile.setToolTip(tip(str(path)))
             self._recent.addWidget(tile, *divmod(index, 2))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._hero.setFixedWidth(min(340, self.width() * 27 // 100))
 
     def _notice(self) -> Banner:
         banner = Banner()
@@ -149,7 +153,6 @@ class _Tile(QPushButton):
 class _Hero(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setFixedWidth(340)
         logo = QLabel()
         logo.setPixmap(icons.icon("forebay").pixmap(QSize(64, 64), self.devicePixelRatioF()))
         tagline = "Plans for reservoirs and supply systems that you can defend to a board."

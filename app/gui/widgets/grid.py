@@ -229,8 +229,10 @@ class Grid(QTableView):
             if width > _NARROWEST_TEXT and not self.cells.is_number(column)
         ]
         spare = room - sum(widths)
-        for column in range(len(widths)) if spare >= 0 else wordy:
-            share = spare // (len(widths) if spare >= 0 else len(wordy))
+        sharing = range(len(widths)) if spare >= 0 else wordy
+        whole = sum(widths[column] for column in sharing)
+        for column in sharing:
+            share = spare * widths[column] // whole
             widths[column] = max(widths[column] + share, min(widths[column], _NARROWEST_TEXT))
         if widths and room - sum(widths) > 0:
             widths[-1] += room - sum(widths)

@@ -12,7 +12,7 @@ from app.gui.widgets.result_table import ResultTable
 from app.report import Report, Sentence, Table
 from models.wording import Wording
 
-_CHART_HEIGHT = 320
+_CHART_HEIGHT = 340
 
 
 class ReportView(QWidget):
