@@ -47,12 +47,12 @@ def _zones(rule: Rule, system: ReservoirSystem) -> Iterator[str]:
     ]
     for index, (place, zone) in enumerate(zip(places, rule.zones, strict=True)):
         deeds = ["draw the lake down to the curve"] if index == 0 else []
-        if kinds & {Demand, LeastOutflow}:
-            share = amount(zone.supply, Quantity.SHARE)
-            deeds.append(
-                f"supply {served} in full" if zone.supply == 1 else f"supply {share} of {served}"
-            )
-        yield f"{place}: {listed([*deeds, *_own_limits(zone)]) or 'let the lake fill'}."
+        if zone.supply < 1 and kinds & {Demand, LeastOutflow}:
+            deeds.append(f"supply {amount(zone.supply, Quantity.SHARE)} of {served}")
+        elif Demand in kinds:
+            deeds.append("supply the demand in full")
+        deeds += _own_limits(zone)
+        yield f"{place}: {listed(deeds) or 'release only what the requirements ask for'}."
 
 
 def _own_limits(zone: Zone) -> list[str]:

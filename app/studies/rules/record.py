@@ -42,7 +42,7 @@ def record_table(trial: Trial) -> Table:
     step = trial.site.system.step
     columns = [
         column("start", step.noun.capitalize(), Quantity.DATE, _starts(trial)),
-        column("zone", "Zone", Quantity.TEXT, (trial.rule.zone_names[z] for z in zones.tolist())),
+        column("zone", "Zone", Quantity.TEXT, np.array(trial.rule.zone_names)[zones]),
         column("start_storage_m3", "Storage at the start", volume, _along(trial, subject, "start")),
         *(
             column(f"{name}_m3", name.capitalize(), volume, _along(trial, subject, name))

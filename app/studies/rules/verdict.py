@@ -10,7 +10,7 @@ from models.reservoir.rules.evidence import Difference, first_difference
 from models.reservoir.rules.periods import FEWEST_YEARS, spelt_day, spelt_span
 from models.reservoir.rules.yields import YEAR
 from models.units import Quantity
-from models.wording import amount, counted, listed
+from models.wording import amount, counted, listed, spelt
 
 
 def headline(trial: Trial) -> Sentence:
@@ -39,6 +39,7 @@ def findings(trial: Trial) -> list[Sentence]:
     plain = (*_first_part(trial), *_hedging(trial, last))
     return [
         *(Sentence(text=text) for text in plain),
+        *_price_of_rank(trial, last),
         *_against_current(trial, last),
         *(Sentence(text=text) for text in _bound(trial, last)),
         *_requirements(trial, last),
@@ -122,16 +123,29 @@ def _hedging(trial: Trial, part: Part) -> Iterator[str]:
     ours, theirs = part.outcomes[trial.subject].supply, part.outcomes[STANDARD].supply
     if not ours or not theirs or ours.failed_steps <= theirs.failed_steps:
         return
-    steps = f"{part.scenario.horizon.step.noun}s"
-    often = (
-        f"{amount(ours.failed_steps, Quantity.COUNT)} {steps} against "
-        f"{amount(theirs.failed_steps, Quantity.COUNT)}"
-    )
+    steps = counted(ours.failed_steps, part.scenario.horizon.step.noun)
+    often = f"{steps} against {spelt(theirs.failed_steps) if theirs.failed_steps else 'none'}"
     text = f"{_when(trial)} it falls short more often than the standard policy, in {often}"
     if ours.vulnerability and theirs.vulnerability and ours.vulnerability < theirs.vulnerability:
         a, b = (amount(s, Quantity.SHARE, 2) for s in (ours.vulnerability, theirs.vulnerability))
         text += f", but less badly: a shortage peaks on average at {a} of the demand against {b}"
     yield text + "."
+
+
+def _price_of_rank(trial: Trial, part: Part) -> Iterator[Sentence]:
+    """A rule that wins on a high rank may have paid for it with the supply."""
+    ours, theirs = part.outcomes[trial.subject].supply, part.outcomes[STANDARD].supply
+    won = _against(trial, part, STANDARD)
+    if not (ours and theirs and won and won.better and won.rank is not None):
+        return
+    if ours.shortage_index > 1.01 * theirs.shortage_index + 1e-3:
+        a, b = (amount(supply.shortage_index, Quantity.NUMBER) for supply in (ours, theirs))
+        text = (
+            f"Its shortage index is {a} against the standard policy's {b}, since "
+            f"'{part.scenario.ranks[won.rank].name}' is ranked higher. To put the whole supply "
+            "first, move it up the list of requirements."
+        )
+        yield Sentence(text=text, tone="warning")
 
 
 def _when(trial: Trial) -> str:
@@ -181,7 +195,7 @@ def _requirements(trial: Trial, part: Part) -> Iterator[Sentence]:
             )
             best = part.outcomes.get(FORESIGHT)
             if best and best.missed[index].sum() >= 0.999 * total:
-                text += ", which even foresight could not avoid"
+                text += "; perfect foresight misses it by no less"
             yield Sentence(text=text + ".", tone="warning")
     if others and not missed[others].any():
         which = "every other" if len(others) < len(scenario.ranks) else "every"

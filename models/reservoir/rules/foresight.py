@@ -12,13 +12,16 @@ from models.reservoir.rules.duties import demand_ranks
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory
 
+# Branching proves a short plan, and on a long record would take minutes to gain next to nothing.
+_FEW_STEPS = 120
+
 
 def foresight(scenario: Scenario, watch: Watch) -> Trajectory | None:
     """The best plan, with the last demand judged by its index as for a rule. None if stopped."""
     last, start = max(demand_ranks(scenario), default=None), None
     if last is not None:
         spread = scenario.with_ranks(list(range(last))).with_objective(LeastShortage())
-        path = solve(spread, watch).path
+        path = solve(spread, watch, branch=False).path
         if scenario.goal.kind == SHORTAGE and last == len(scenario.ranks) - 1:
             return None if watch.stopped else path
         # The index is strictly convex in the shortages, so fixing them cuts off no best plan.
@@ -26,5 +29,5 @@ def foresight(scenario: Scenario, watch: Watch) -> Trajectory | None:
         served = np.minimum(rows.limit, path.state.ravel()[rows.column])
         limit = np.where(rows.rank == last, served, rows.limit)
         scenario = replace(scenario, rows=rows._replace(limit=limit))
-    path = solve(scenario, watch, start=start).path
+    path = solve(scenario, watch, start=start, branch=scenario.horizon.count <= _FEW_STEPS).path
     return None if watch.stopped else path

@@ -42,6 +42,12 @@ def split(system: ReservoirSystem, settings: RuleSettings) -> Periods:
             ("rules", "validate_to"),
         )
     years = _whole_years(first, settings.validate_to or end)
+    if settings.validate_to and years < 2:
+        raise InputError(
+            f"The validation cannot end on {spelt_day(settings.validate_to)}: that is under two "
+            "years into the record, so choose a later day.",
+            ("rules", "validate_to"),
+        )
     if settings.validate_from is None and settings.validate_to is None and years < FEWEST_YEARS:
         plan = system.horizon()
         return Periods(Period(first=plan.start, last=plan.last_day), None, broken)

@@ -21,6 +21,8 @@ from models.reservoir.scenario import Scenario
 # search to chase single droughts, so its triggers pay most; elsewhere the cost only settles ties.
 _RATIONING_ROUGHNESS = 0.1
 _OTHER_ROUGHNESS = 0.001
+# The same as a share of a shortfall, or a rank that cannot be met would twist the curves.
+_SHORTFALL_ROUGHNESS = 0.1
 # Shortfalls count in steps of this ratio. Were the least difference to decide, a rank that cannot
 # be met in full would leave the ranks below it no say.
 _GRAIN = 1.01
@@ -101,6 +103,7 @@ class RuleProblem(Problem):
         values, shortfalls = judge(batch, scenario, self.duties, self._goals)
         objective = scenario.goal.sense * values[:, 0]
         excess = np.maximum(shortfalls - self._allowed, 0.0) / (1e-6 * scenario.size)
+        excess *= 1 + _SHORTFALL_ROUGHNESS * np.reshape(guide + triggers, (-1, 1))
         rationing = _RATIONING_ROUGHNESS * self._scales[-1] * triggers
         if scenario.goal.kind == SHORTAGE:
             objective += rationing

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.methods.method import Value
-from engine.run import run
+from engine.run import Run, run
 from engine.watch import Watch
 from models.horizon import Horizon, Step
 from models.record import changed
@@ -23,9 +23,10 @@ from models.reservoir.simulation import Trajectory, assess
 
 _MOST_EVALUATIONS = 60_000
 _FEWEST_EVALUATIONS = 4_000
-_STEPS_TO_SIMULATE = 300_000_000
+_STEPS_TO_SIMULATE = 250_000_000
 # On a record with more steps than this, the search starts from the rule for monthly steps.
 _MANY_STEPS = 2_000
+_HEATS = 5
 _SCATTERED = 100
 # A plainer rule is preferred while it costs less than this share of the objective.
 _PLAINNESS = 1e-3
@@ -69,52 +70,56 @@ def derive(
 ) -> Found:
     """`foresight` is the best plan for the calibration years, whose storages are a first guide."""
     period = site.periods.calibration
-    problems = [problem_for(site, site.over(period), settings, foresight)]
-    horizon = problems[0].scenario.horizon
+    final = coarse = problem_for(site, site.over(period), settings, foresight)
+    horizon = final.scenario.horizon
     if horizon.count > _MANY_STEPS and horizon.step is not Step.MONTHLY:
-        problems.insert(0, problem_for(site, site.over(period, Step.MONTHLY), settings))
+        coarse = problem_for(site, site.over(period, Step.MONTHLY), settings)
+    # Rationing has several quite different good answers, and a search soon settles on one.
+    problems = [coarse] * (_HEATS + 1 if settings.method == "auto" else 1)
+    problems += [final] * (final is not coarse)
     budgets = _budgets(problems, settings.evaluations)
-    edges = (0.0, 0.2, 1.0) if len(problems) > 1 else (0.0, 1.0)
-    first = problems[0]
+    work = np.cumsum([0, *np.multiply(budgets, [p.scenario.horizon.count for p in problems])])
     starts = None
     if foresight:
-        guide = _usual_storages(foresight.storage[0], horizon, first.encoding.ceiling)
-        starts = first.encode(Rule(guide_m3=guide))[None]
-    runs = []
+        guide = _usual_storages(foresight.storage[0], horizon, coarse.encoding.ceiling)
+        starts = coarse.encode(Rule(guide_m3=guide))[None]
+    runs: list[Run] = []
     for index, (problem, budget) in enumerate(zip(problems, budgets, strict=True)):
-        if runs:
-            starts = _around(problem.encode(first.decode(runs[0].point)), settings.seed, budget)
+        if runs and (index == _HEATS or problem is not coarse or watch.stopped):
+            best = min(runs, key=lambda found: (*found.violations.tolist(), found.objective))
+            starts = _around(problem.encode(coarse.decode(best.point)), settings.seed, budget)
         runs.append(
             run(
                 problem,
                 settings.method,
                 evaluations=budget,
-                seed=settings.seed,
+                seed=settings.seed * len(problems) + index,
                 settings=method_settings,
                 starts=starts,
-                watch=watch.stage(edges[index], edges[index + 1]),
+                watch=watch.stage(work[index] / work[-1], work[index + 1] / work[-1]),
             )
         )
-    rule = plainest(problems[-1], problems[-1].decode(runs[-1].point))
+    rule = plainest(final, final.decode(runs[-1].point))
     return Found(rule, sum(r.evaluations for r in runs), sum(budgets), runs[0].used_triplets)
 
 
 def plainest(problem: RuleProblem, rule: Rule) -> Rule:
     """Take out whatever the record does not ask for, which a search leaves as it happened to be."""
 
-    def key(candidate: Rule) -> tuple[float, ...]:
+    def key(candidate: Rule) -> Floats:
         objective, violations = problem.scores_of(batch_of([candidate]))
-        return (*violations[0].tolist(), float(objective[0]))
+        return np.append(violations[0], objective[0])
 
-    *ranks, objective = key(rule)
-    allowed = (*ranks, objective + _PLAINNESS * abs(objective) + 1e-12)
+    found = key(rule)
+    # A shortfall is counted in whole steps, so the least change may tip it over into the next.
+    allowed = found + np.append(found[:-1] > 0, _PLAINNESS * abs(found[-1]) + 1e-12)
     tried = {rule}
     while True:
         shaped = (problem.decode(problem.encode(other)) for other in _plainer(problem, rule))
         for candidate in shaped:
             if candidate not in tried:
                 tried.add(candidate)
-                if key(candidate) <= allowed:
+                if (key(candidate) <= allowed).all():
                     rule = candidate
                     break
         else:
@@ -141,10 +146,10 @@ def _plainer(problem: RuleProblem, rule: Rule) -> Iterator[Rule]:
 
 def _budgets(problems: list[RuleProblem], evaluations: int | None) -> list[int]:
     """A budget that the operator gives is shared out as the usual ones are."""
-    usual = [
-        min(max(_STEPS_TO_SIMULATE // p.scenario.horizon.count, _FEWEST_EVALUATIONS), most)
-        for p, most in zip(problems, (_MOST_EVALUATIONS, _MOST_EVALUATIONS // 2), strict=False)
-    ]
+    usual = []
+    for problem in problems:
+        affordable = max(_STEPS_TO_SIMULATE // problem.scenario.horizon.count, _FEWEST_EVALUATIONS)
+        usual.append(min(affordable, _MOST_EVALUATIONS) // problems.count(problem))
     return [max((evaluations or sum(usual)) * budget // sum(usual), 1) for budget in usual]
 
 

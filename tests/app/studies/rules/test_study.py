@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+
+from app.files.examples import load_example
+from app.files.project import Project, Result
+from app.studies.rules.chosen import project_rule
+from app.studies.rules.stored import rule_in
+from app.studies.rules.study import as_json, own_rule, rules
+from engine.watch import Watch
+from models.record import changed
+from models.reservoir.requirements import EndStorage
+from models.reservoir.rules.description import RuleSettings
+from models.wording import Wording
+from tests.models.reservoir.rules.lakes import demand, full_featured, small, staged_rule
+from tools.drought_example import drought
+
+
+def quick(system, **settings):
+    return Project(system=system, rules=RuleSettings(evaluations=1500, **settings))
+
+
+def said(report):
+    return Wording().text(" ".join(s.text for s in (report.headline, *report.sentences)))
+
+
+def test_the_shipped_example_is_what_its_generator_makes():
+    shipped, made = load_example("drought"), drought()
+    place = ("system", "reservoirs", 0, "inflows")
+    ours, theirs = (project.system.reservoirs[0].inflows for project in (shipped, made))
+    assert ours.array() == pytest.approx(theirs.array())
+    assert changed(shipped, place, theirs) == made
+
+
+def test_a_rule_that_fails_on_the_unseen_years_says_so():
+    # Dry spells empty the lake in the first years. In the later ones it is drawn down but lasts.
+    early, late = [60] * 4 + [0] * 8, [60] * 8 + [0] * 4
+    report = rules(quick(small(early * 8 + late * 4, demand(22), start=100)), Watch())
+    result = as_json(report)
+    indices = {
+        part: [result[part][key]["shortage_index"] for key in ("optimised", "standard")]
+        for part in ("calibration", "validation")
+    }
+    assert indices["calibration"][0] < indices["calibration"][1]
+    assert indices["validation"][0] > indices["validation"][1] == 0
+    assert report.headline.tone == "warning"
+    assert "does no better than the standard policy" in report.headline.text
+
+
+def test_the_index_is_that_of_the_record_shown_with_no_cost_for_roughness():
+    report = rules(quick(small(np.tile([60] * 4 + [0] * 8, 12), demand(22))), Watch())
+    shortages = report.table("record").column("shortage_m3").array()[:96]
+    index = as_json(report)["calibration"]["optimised"]["shortage_index"]
+    assert index == pytest.approx(100 * np.mean((shortages / 22e6) ** 2), rel=1e-9)
+
+
+def test_the_operators_rule_is_reported_unchanged_with_energy_and_every_requirement():
+    report = own_rule(quick(full_featured(), current=staged_rule()), Watch())
+    assert rule_in(report) == staged_rule()
+    validation = as_json(report)["validation"]
+    assert set(validation) == {"current", "standard", "perfect_foresight"}
+    energy = report.table("record").column("energy_mwh").array()[96:].sum()
+    assert validation["current"]["energy_mwh_a_year"] == pytest.approx(energy / 4)
+    assert len(validation["current"]["requirements"]) == 8
+
+
+def test_the_worst_drought_is_found():
+    inflows = np.full(144, 30.0)
+    inflows[30:36] = inflows[110:120] = 0
+    report = own_rule(quick(small(inflows, demand(20)), current=staged_rule()), Watch())
+    assert report.table("droughts").rows("first", "last") == [
+        {"first": "2010-03-01", "last": "2010-12-01"},
+        {"first": "2003-07-01", "last": "2003-12-01"},
+    ]
+
+
+def test_what_a_rule_leaves_out_is_said():
+    system = small([30] * 144, demand(5), EndStorage(name="Carry-over"))
+    report = rules(quick(changed(system, ("objective",), small([1]).objective)), Watch())
+    assert "Left out, since a rule has no last day: 'Carry-over'." in said(report)
+    assert "choose the objective 'Least shortage'" in said(report)
+
+
+def test_a_stop_keeps_the_best_so_far_and_shows_no_unfinished_bound():
+    watch = Watch()
+    watch.stop()
+    report = rules(load_example("drought"), watch)
+    assert "You stopped the search early" in said(report)
+    assert "perfect_foresight" not in as_json(report)["calibration"]
+
+
+def test_other_studies_follow_the_derived_rule_only_while_it_is_up_to_date():
+    project = changed(load_example("drought"), ("rules", "evaluations"), 600)
+    report = rules(project, Watch())
+    result = Result(inputs=project.fingerprint("rules"), report=report)
+    project = changed(project, ("results",), {"rules": result})
+    assert project_rule(project, Watch()) == (rule_in(report), "the optimised rule")
+    edited = changed(project, ("rules", "seed"), 9)
+    assert project_rule(edited, Watch()) == (project.rules.current, "your rule")
