@@ -76,12 +76,18 @@ RESERVOIR_PAGES = (
         "rules", "Operating rules", "rules", "rules.page.RulesPage", "rules",
         (("rules",),), "study",
     ),
-    _question("what-if", "What if", "what-if", "what_if.WhatIfPage", ("uncertainty",)),
-    _question("worst-case", "Worst case", "worst-case", "worst_case.WorstCasePage"),
+    _question("what-if", "What if", "what-if", "what_if.WhatIfPage"),
+    _question(
+        "worst-case", "Worst case", "worst-case", "worst_case.WorstCasePage",
+        ("uncertainty", "ranges"),
+    ),
     _question("ensemble-plan", "Plan for a forecast", "ensemble", "ensemble_plan.EnsemblePlanPage"),
-    _question("replan", "Re-plan", "replan", "replan.ReplanPage"),
+    _question("replan", "Re-plan", "replan", "replan.ReplanPage", ("uncertainty", "today")),
     _question("kept-plans", "Kept plans", "kept", "kept_plans.KeptPlansPage", ("kept_plans",)),
-    _question("trade-offs", "Trade-offs", "trade-offs", "trade_offs.TradeOffsPage"),
+    _question(
+        "trade-offs", "Trade-offs", "trade-offs", "trade_offs.TradeOffsPage",
+        ("uncertainty", "trade_offs"),
+    ),
     _BENCHMARK,
 )  # fmt: skip
 

@@ -24,7 +24,8 @@ _KEPT_PLAN = ("uncertainty", "kept_plan")
 
 @dataclass(frozen=True)
 class Course:
-    """`title` names the plan in a sentence. `asked` is what it has each outlet release.
+    """`title` names the plan in a sentence. `asked` is its outflows, or, if it was `hedged`
+    across many futures, the releases that it asks for in each.
 
     A re-plan is open only from step `first`; the steps before are its frozen past.
     """
@@ -34,6 +35,7 @@ class Course:
     path: Trajectory
     asked: Floats
     first: int
+    hedged: bool
 
 
 def reservoirs_of(project: Project) -> ReservoirSystem:
@@ -88,6 +90,6 @@ def course_in(report: Report, system: ReservoirSystem, title: str) -> Course | N
 
     path = Trajectory(*map(values, _KEYS))
     path = replace(path, inflow=path.inflow - path.upstream)
-    asked = values("asked_m3") if tables[0].has("asked_m3") else path.outflow
-    opens = report.figures.get("replanned_from")
-    return Course(title, horizon, path, asked, days.index(opens) if opens in days else 0)
+    hedged, opens = tables[0].has("asked_m3"), report.figures.get("replanned_from")
+    asked = values("asked_m3") if hedged else path.outflow
+    return Course(title, horizon, path, asked, days.index(opens) if opens in days else 0, hedged)

@@ -11,10 +11,9 @@ from app.report import Chart, Report, Sentence, Table, Trace, column
 from app.studies.reservoir.tables import schedule_tables, titled
 from app.studies.searching import as_reported
 from app.studies.uncertainty import fans, what_if
-from app.studies.uncertainty.course import reservoirs_of
 from app.studies.uncertainty.subject import (
     bands_for,
-    for_the_forecast,
+    forecast_scenario,
     futures_notes,
     futures_phrase,
     manner_of,
@@ -22,9 +21,9 @@ from app.studies.uncertainty.subject import (
 from engine.arrays import Floats
 from engine.watch import Watch
 from models.reservoir.exact.solve import solve
-from models.reservoir.scenario import Scenario, scenario_of
+from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory
-from models.reservoir.uncertainty.following import follow_releases
+from models.reservoir.uncertainty.following import asked_by, follow_releases
 from models.reservoir.uncertainty.futures import Futures, futures_of
 from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
 from models.reservoir.uncertainty.spread import Spread, spread_of
@@ -50,7 +49,7 @@ class Outcome:
 
 
 def ensemble_plan(project: Project, watch: Watch) -> Report:
-    whole = scenario_of(reservoirs_of(for_the_forecast(project)))
+    whole = forecast_scenario(project)
     futures = futures_of(whole, project.uncertainty)
     scenario = opening(whole, futures.inflows.shape[2]).with_inflows(futures.mean)
     hedged, plain = hedge(project, scenario, futures, [], watch)
@@ -71,7 +70,7 @@ def ensemble_plan(project: Project, watch: Watch) -> Report:
             what_if.headline(hedged.spread, futures, "Under this plan"),
             Sentence(text=manner_of(scenario, project.uncertainty.keep_bands)),
             STOPPED if watch.stopped else Sentence(text=caution),
-            *futures_notes(futures, whole),
+            *futures_notes(futures, whole, project),
         ),
         charts=(*release_charts, *fan_charts, *chance_charts),
         tables=(
@@ -101,7 +100,8 @@ def hedge(
     watch.report(0.0, "Planning for the mean inflow")
     for_mean = solve(scenario, watch.stage(0.0, 0.1)).path
     bands = bands_for(scenario, for_mean.storage, project.uncertainty.keep_bands)
-    problem = HedgingProblem(scenario, futures.inflows, bands, [for_mean.outflow, *known])
+    plain = asked_by(for_mean, scenario, bands)
+    problem = HedgingProblem(scenario, futures.inflows, bands, [plain, *known])
     watch.report(0.1, f"Planning for {futures_phrase(futures)}")
     searching = as_reported(watch.stage(0.1, 0.95), scenario.goal.sense < 0)
     best = plan_for_all(problem, project.plan.seed, searching, project.plan.evaluations)
@@ -111,7 +111,7 @@ def hedge(
         spread = spread_of(policy, scenario, futures.inflows, watch.aside())
         return Outcome(asked, policy(scenario), spread)
 
-    return outcome(best), outcome(for_mean.outflow)
+    return outcome(best), outcome(plain)
 
 
 def asked_schedules(scenario: Scenario, path: Trajectory, asked: Floats) -> list[Table]:

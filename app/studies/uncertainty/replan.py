@@ -115,7 +115,7 @@ def _plan_rest(
     if expect == "own":
         return _for_one(project, scenario, ahead, "the project's own inflows", [], watch)
     futures = _to_the_end(futures_of(scenario, project.uncertainty), scenario)
-    notes, scenario = futures_notes(futures, scenario), scenario.with_inflows(futures.mean)
+    notes, scenario = futures_notes(futures, scenario, project), scenario.with_inflows(futures.mean)
     if expect == "mean":
         one = len(futures.names) == 1
         inflows = "the forecast" if one else f"the mean of {futures_phrase(futures)}"

@@ -1,6 +1,6 @@
 """What is put to the test: a plan or a rule, over which dates, and against which inflows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from app.files.project import Project
@@ -9,14 +9,21 @@ from app.studies.rules.chosen import project_rule
 from app.studies.uncertainty.course import Course, plan_in_force, reservoirs_of
 from engine.arrays import Floats
 from engine.watch import Watch
+from models.reservoir.exact.solve import solve
 from models.reservoir.rules.periods import spelt_day
 from models.reservoir.rules.simulation import follow
 from models.reservoir.scenario import Scenario, scenario_of
 from models.reservoir.simulation import Trajectory
-from models.reservoir.uncertainty.following import Bands, bands_of, follow_releases, no_bands
+from models.reservoir.uncertainty.following import (
+    Bands,
+    asked_by,
+    bands_of,
+    follow_releases,
+    no_bands,
+)
 from models.reservoir.uncertainty.futures import Futures, on_forecast_dates, uses_forecast
 from models.reservoir.uncertainty.spread import Policy
-from models.reservoir.uncertainty.stretch import remainder
+from models.reservoir.uncertainty.stretch import opening, part_of, remainder
 from models.units import Quantity
 from models.wording import amount, counted, listed
 
@@ -33,36 +40,40 @@ class Subject:
 
 def subject_of(project: Project, watch: Watch, *, forecast: bool = False) -> Subject:
     """With `forecast`, a forecast for other dates than the plan's takes the test to its own."""
-    settings = project.uncertainty
+    system, settings = reservoirs_of(project), project.uncertainty
     kept = settings.follow == "plan" and settings.kept_plan is not None
-    dated = for_the_forecast(project) if forecast and not kept else project
-    system = reservoirs_of(dated)
+    scenario = forecast_scenario(project) if forecast and not kept else scenario_of(system)
     if settings.follow == "rule":
         watch.report(0.0, "Finding the rule")
         rule, title = project_rule(project, watch)
         manner = f"Each release follows {title}, from the storage that the lake has by then."
-        policy = partial(follow, rule, reservoir=project.rules.reservoir)
         if len(system.reservoirs) > 1:
             name = system.reservoirs[project.rules.reservoir].name
             manner = f"'{name}' follows {title}, and the other reservoirs the standard policy."
-        return Subject(title, scenario_of(system), policy, manner)
-    course = plan_in_force(dated, watch)
-    if dated is not project:
-        course = replace(course, title="the plan for the forecast's mean")
-    scenario = scenario_of(system, course.horizon, inflows=course.path.inflow)
-    if course.first:
-        scenario = remainder(
-            scenario, course.first, course.path.start[:, course.first], course.path
-        )
-    policy = partial(_follow_course, course, settings.keep_bands)
+        policy = partial(follow, rule, reservoir=project.rules.reservoir)
+        return Subject(title, scenario, policy, manner)
+    if scenario.system is system:
+        course = plan_in_force(project, watch)
+        scenario = scenario_of(system, course.horizon, inflows=course.path.inflow)
+    else:
+        path = solve(scenario, watch).path
+        course = Course("the plan for the mean", scenario.horizon, path, path.outflow, 0, False)
+    if first := course.first:
+        scenario = remainder(scenario, first, course.path.start[:, first], course.path)
+    ahead = part_of(course.path, slice(first, None))
+    asked = course.asked[:, first:]
+    if not course.hedged:
+        asked = asked_by(ahead, scenario, bands_for(scenario, ahead.storage, settings.keep_bands))
+    policy = partial(_follow_plan, asked, ahead.storage, settings.keep_bands)
     return Subject(course.title, scenario, policy, manner_of(scenario, settings.keep_bands))
 
 
-def for_the_forecast(project: Project) -> Project:
-    """The project itself, unless it has a forecast for other dates than its plan's."""
+def forecast_scenario(project: Project) -> Scenario:
+    """The plan's own, unless the project has a forecast for other dates."""
     system, settings = reservoirs_of(project), project.uncertainty
     moved = on_forecast_dates(system, settings.forecasts) if uses_forecast(settings) else system
-    return project if moved is system else project.model_copy(update={"system": moved})
+    scenario = scenario_of(moved)
+    return scenario if moved is system else opening(scenario, scenario.horizon.count)
 
 
 def bands_for(scenario: Scenario, planned: Floats, keep_bands: bool) -> Bands:
@@ -72,14 +83,16 @@ def bands_for(scenario: Scenario, planned: Floats, keep_bands: bool) -> Bands:
 def manner_of(scenario: Scenario, keep_bands: bool) -> str:
     manner = "The releases are made as planned while the water lasts"
     if keep_bands and bands_of(scenario).any():
-        return f"{manner}, except to stay within a storage band."
+        return f"{manner}, and water is let go or held back as a storage band needs."
     return f"{manner}, and the lake spills when it is full."
 
 
-def _follow_course(course: Course, keep_bands: bool, scenario: Scenario) -> Trajectory:
-    steps = slice(course.first, course.first + scenario.horizon.count)
-    bands = bands_for(scenario, course.path.storage[:, steps], keep_bands)
-    return follow_releases(course.asked[:, steps], bands, scenario)
+def _follow_plan(
+    asked: Floats, planned: Floats, keep_bands: bool, scenario: Scenario
+) -> Trajectory:
+    steps = scenario.horizon.count
+    bands = bands_for(scenario, planned[:, :steps], keep_bands)
+    return follow_releases(asked[:, :steps], bands, scenario)
 
 
 def futures_phrase(futures: Futures) -> str:
@@ -92,7 +105,7 @@ def futures_phrase(futures: Futures) -> str:
     }[futures.source]
 
 
-def futures_notes(futures: Futures, whole: Scenario) -> list[Sentence]:
+def futures_notes(futures: Futures, whole: Scenario, project: Project) -> list[Sentence]:
     """What the reader must know about these inflows to weigh the result."""
     horizon, steps, notes = whole.horizon, futures.inflows.shape[2], []
     if futures.source == "range":
@@ -104,6 +117,12 @@ def futures_notes(futures: Futures, whole: Scenario) -> list[Sentence]:
         notes.append(
             f"Only the first year, from {spelt_day(horizon.start)}, is tried: the record has too "
             "few stretches as long as the plan."
+        )
+    if whole.system is not project.system:
+        notes.append(
+            f"The forecast is not for the plan's dates, so this runs from "
+            f"{spelt_day(horizon.start)} to {spelt_day(horizon.last_day)}, and begins with the "
+            "project's starting storage."
         )
     if futures.source == "forecast":
         covered = futures.varied.any(axis=0).nonzero()[0]

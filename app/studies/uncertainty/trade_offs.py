@@ -211,8 +211,9 @@ def _sentences(
             )
         texts.append(f"Point {middle + 1} is a compromise: {_stated(names, values[middle])}.")
     if held := [f"'{criteria.scenario.ranks[rank].name}'" for rank in criteria.held]:
-        how = "as far as can be" if of == "schedule" else "at least as by the standard policy"
-        texts.append(f"Every point meets {listed(held)} {how}.")
+        how = "as far as can be" if of == "schedule" else "as well as the standard policy does"
+        what = listed(held) if len(held) <= 3 else "the other requirements"
+        texts.append(f"Every point meets {what} {how}.")
     if unseen:
         span = spelt_span(criteria.scenario.horizon)
         texts.append(f"The rules were shaped on {span}; the table also tries each on later years.")

@@ -8,11 +8,13 @@ from app.files.project import Project
 from app.report import Report, Sentence
 from app.studies.uncertainty import fans
 from app.studies.uncertainty.subject import futures_notes, futures_phrase, subject_of
+from engine.arrays import Floats
 from engine.watch import Watch
 from models.horizon import Horizon, Step
 from models.reservoir.rules.periods import spelt_day
+from models.reservoir.simulation import assess
 from models.reservoir.uncertainty.futures import Futures, futures_of
-from models.reservoir.uncertainty.spread import Spread, spread_of
+from models.reservoir.uncertainty.spread import SLIGHT, Spread, spread_of
 from models.reservoir.uncertainty.stretch import opening
 from models.units import Quantity
 from models.wording import amount, counted, spelt
@@ -27,17 +29,17 @@ def what_if(project: Project, watch: Watch) -> Report:
     watch.report(0.7, f"Following {subject.title} through {futures_phrase(futures)}")
     spread = spread_of(subject.policy, scenario, futures.inflows, watch.stage(0.7, 1.0))
     chance_tables, chance_charts = fans.chances(spread)
-    planned = subject.policy(scenario).storage
-    fan_tables, fan_charts = fans.storage_fans(spread, planned, "With the planned inflows")
+    planned = subject.policy(scenario)
+    fan_tables, fan_charts = fans.storage_fans(spread, planned.storage, "With the planned inflows")
     horizon = scenario.horizon
     return Report(
         title="What if the forecast is wrong?",
         headline=headline(spread, futures, f"Following {subject.title}"),
         sentences=(
-            *failures(spread, futures),
-            end_storage(spread),
+            *_failures(spread, futures, assess(scenario, planned).shortfalls),
+            _end_storage(spread),
             Sentence(text=subject.manner),
-            *futures_notes(futures, subject.scenario),
+            *futures_notes(futures, subject.scenario, project),
         ),
         charts=(*fan_charts, *chance_charts),
         tables=(*chance_tables, *fan_tables, fans.members(spread, futures.names, futures.inflows)),
@@ -73,7 +75,7 @@ def headline(spread: Spread, futures: Futures, opening_words: str) -> Sentence:
     return Sentence(text=f"{text}.", tone="warning")
 
 
-def failures(spread: Spread, futures: Futures) -> list[Sentence]:
+def _failures(spread: Spread, futures: Futures, planned: Floats) -> list[Sentence]:
     """When each requirement is most at risk, and how bad it can be."""
     months, monthly = spread.chances_by_month()
     calendar = Horizon(months[0].item(), Step.MONTHLY, len(months))
@@ -86,11 +88,14 @@ def failures(spread: Spread, futures: Futures) -> list[Sentence]:
             f"{amount(spread.totals[worst, index], Quantity.VOLUME)} in all "
             f"({futures.names[worst]})."
         )
+        if planned[index] > SLIGHT * spread.scenario.size:
+            missed = amount(planned[index], Quantity.VOLUME)
+            text += f" Even with the planned inflows it is missed by {missed}."
         sentences.append(Sentence(text=text))
     return sentences
 
 
-def end_storage(spread: Spread) -> Sentence:
+def _end_storage(spread: Spread) -> Sentence:
     ends = spread.storage[:, :, -1].sum(axis=1)
     low, median, high = (amount(v, Quantity.VOLUME) for v in np.quantile(ends, (0, 0.5, 1)))
     whose = "The storage" if spread.storage.shape[1] == 1 else "The total storage"

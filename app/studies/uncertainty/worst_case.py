@@ -115,7 +115,7 @@ def _headline(subject: Subject, worst: Worst) -> Sentence:
     harm, planned = (amount(_reported(worst, v), quantity) for v in (worst.harm, worst.as_planned))
     opening = f"Following {subject.title}"
     if name is not None:
-        against = f"against {planned}" if worst.as_planned else "where it is met"
+        against = f"against {planned}" if worst.as_planned else "though it is met"
         text = (
             f"{opening}, '{name}' is missed by {harm} at worst, {against} if all goes as planned."
         )

@@ -9,6 +9,8 @@ from models.record import Amount, Name, Record, Share
 from models.series import Day, Series
 
 MOST_MEMBERS = 200
+# A record with fewer cannot stand in for a forecast.
+FEWEST_YEARS = 3
 
 # Where the possible inflows come from: an imported forecast, each year of the record, or the
 # plan's own inflows scaled from low to high.

@@ -12,6 +12,7 @@ from models.reservoir.requirements import Flow, StorageBand
 from models.reservoir.rows import AT_LEAST, AT_MOST
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory, simulate
+from models.reservoir.uncertainty.spread import SLIGHT
 
 STORAGE, OUTFLOW, RELEASE = range(3)
 
@@ -58,6 +59,24 @@ def bands_of(scenario: Scenario, planned: Floats | None = None) -> Bands:
     return bands._replace(
         ceiling=np.maximum(bands.ceiling, planned), floor=np.minimum(bands.floor, planned)
     )
+
+
+def due_of(scenario: Scenario) -> Floats:
+    """The least outflow that the requirements ask for, (reservoirs, steps)."""
+    rows, due = scenario.rows, np.zeros((2, *scenario.shape))
+    plain = (rows.sign == AT_LEAST) & (rows.weight == 0)
+    np.maximum.at(due.reshape(-1), rows.column[plain], rows.limit[plain])
+    return np.asarray(due[1])
+
+
+def asked_by(plan: Trajectory, scenario: Scenario, bands: Bands) -> Floats:
+    """What a plan means to release. Water that it only spills, or lets go, may never come.
+
+    In the plan's own future, following these releases within the bands gives the plan back.
+    """
+    let_go = (plan.storage >= bands.ceiling - SLIGHT * scenario.size) & (plan.outflow <= bands.most)
+    needed = np.minimum(plan.outflow, due_of(scenario))
+    return np.where(let_go, needed, np.maximum(plan.release, needed))
 
 
 def follow_releases(asked: Floats, bands: Bands, scenario: Scenario) -> Trajectory:

@@ -12,12 +12,17 @@ from models.record import changed
 from models.reservoir.description import Period, ReservoirSystem
 from models.reservoir.rules.periods import spelt_day
 from models.reservoir.scenario import Scenario
-from models.reservoir.uncertainty.description import Forecast, Range, Source, UncertaintySettings
+from models.reservoir.uncertainty.description import (
+    FEWEST_YEARS,
+    Forecast,
+    Range,
+    Source,
+    UncertaintySettings,
+)
 from models.series import Origin, Series
 from models.units import Quantity
 from models.wording import amount, counted
 
-FEWEST_YEARS = 3
 # Members times reservoirs times steps, which bounds both memory and time.
 MOST_VALUES = 3_000_000
 _RANGE_MEMBERS = 21
@@ -68,6 +73,7 @@ def on_forecast_dates(system: ReservoirSystem, forecasts: tuple[Forecast, ...]) 
     """The system itself if the forecast is for its plan's dates.
 
     Otherwise, the system over the forecast's dates, with the members' mean as its inflows.
+    What those dates leave out, such as a peak month, is for `stretch.opening` to settle.
     """
     _check(system, forecasts)
     own = system.horizon()
@@ -99,9 +105,8 @@ def on_forecast_dates(system: ReservoirSystem, forecasts: tuple[Forecast, ...]) 
         system = changed(system, ("reservoirs", index, "inflows"), mean)
     system = changed(system, ("period",), None)
     for fault in system.faults():
-        dates = f"The forecast runs from {spelt_day(first)} to {spelt_day(last)}"
-        message = f"{dates}, and then {fault.message[0].lower()}{fault.message[1:]}"
-        raise InputError(message, ("system", *fault.place))
+        if fault.place[0] == "period":
+            raise InputError(fault.message, _FORECASTS)
     return system
 
 

@@ -14,10 +14,10 @@ from models.reservoir.goal import SHORTAGE, Goal, goal_of
 from models.reservoir.lakes import Lakes
 from models.reservoir.objectives import LeastShortage
 from models.reservoir.requirements import Demand
-from models.reservoir.rows import AT_LEAST, Rows
+from models.reservoir.rows import Rows
 from models.reservoir.scenario import Scenario
 from models.reservoir.scoring import objective_of, total_shortfalls
-from models.reservoir.uncertainty.following import RELEASE, Bands, follow_into
+from models.reservoir.uncertainty.following import RELEASE, Bands, due_of, follow_into
 from models.reservoir.uncertainty.spread import SLIGHT
 
 # Beyond this many releases, each month has one rate.
@@ -101,14 +101,14 @@ class HedgingProblem(Problem):
 
     def warm_starts(self) -> Floats:
         """The known schedules, and what the requirements ask for, whole and rationed."""
-        due = self._due()
+        due = due_of(self.scenario)
         rationed = [share * due for share in (1.0, 0.9, 0.8, 0.65, 0.5)]
         blends = [0.5 * (known + due) for known in self.known]
         return self.encode(np.array([*self.known, *rationed, *blends]))
 
     def polish(self, starts: Floats, watch: Watch) -> Floats:
         """Move one release at a time, since the score has corners that no slope can follow."""
-        point, due = starts[0].copy(), self.encode(self._due()[None])[0]
+        point, due = starts[0].copy(), self.encode(due_of(self.scenario)[None])[0]
         moves = len(point) * (len(_MOVES) + 2)
         for _ in range(min(_POLISH_ROUNDS, self.evaluations // moves)):
             before = point.copy()
@@ -125,13 +125,6 @@ class HedgingProblem(Problem):
         seconds = np.add.reduceat(self.scenario.horizon.seconds, self._firsts)
         rates = np.add.reduceat(releases, self._firsts, axis=-1) / seconds
         return np.asarray(rates.reshape(*releases.shape[:-2], -1))
-
-    def _due(self) -> Floats:
-        """The least outflow that the requirements ask for."""
-        rows, due = self.scenario.rows, np.zeros((2, *self.scenario.shape))
-        asked = (rows.sign == AT_LEAST) & (rows.weight == 0)
-        np.maximum.at(due.reshape(-1), rows.column[asked], rows.limit[asked])
-        return np.asarray(np.minimum(due[1], self.scenario.lakes.outlet))
 
     def _most_useful(self) -> Floats:
         """All the water that the wettest member could bring to each outlet."""

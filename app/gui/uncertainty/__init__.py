@@ -1,0 +1,1 @@
+"""The pages for the questions that come after the first plan."""
