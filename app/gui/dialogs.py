@@ -1,5 +1,6 @@
 """Every question that stops the work to wait for an answer."""
 
+import html
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,8 +18,9 @@ def ask(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> 
     """The answer that was chosen. The first is the default, and Escape gives the last."""
     box = QMessageBox(parent)
     box.setWindowTitle("Forebay")
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(f"{question}\n\n{detail}".strip())
+    box.setTextFormat(Qt.TextFormat.RichText)
+    asked, more = (html.escape(text).replace("\n", "<br>") for text in (question, detail))
+    box.setText(f"<b>{asked}</b><p>{more}</p>" if detail else asked)
     role = QMessageBox.ButtonRole
     roles = [role.AcceptRole, *[role.DestructiveRole] * (len(answers) - 2), role.RejectRole]
     buttons = [box.addButton(*pair) for pair in zip(answers, roles, strict=False)]

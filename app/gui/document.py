@@ -139,6 +139,9 @@ class Document(QObject):
 
     @property
     def dirty(self) -> bool:
+        """Results alone, on an example that nobody has edited, are not work to be saved."""
+        if self.path is None and self._saved is not None:
+            return self.project.model_copy(update={"results": self._saved.results}) != self._saved
         return self.project != self._saved
 
     def mark_saved(self, project: Project | None, path: Path | None) -> None:

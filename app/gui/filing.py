@@ -1,14 +1,17 @@
 """Saving a document, and making sure that none is left unsaved by mistake."""
 
+from pathlib import Path
+
 from PySide6.QtWidgets import QWidget
 
-from app.files import project_file
+from app.files import project_file, recovery
 from app.gui import dialogs
 from app.gui.document import Document
 from app.gui.preferences import Preferences
 from engine.errors import InputError
 
 SAVE, DISCARD = "Save", "Don't save"
+RECOVER = "Recover it"
 TRY_AGAIN, ELSEWHERE = "Try again", "Save elsewhere"
 
 
@@ -36,6 +39,21 @@ def save(window: QWidget, document: Document, *, ask_where: bool = False) -> boo
         left_out = ", without the entries marked in red" if document.drafts else ""
         document.notify(f"Saved '{path.name}'{left_out}.")
         return True
+
+
+def kept_sentence(copy: recovery.Abandoned) -> str:
+    when = copy.saved_at
+    return f"Unsaved work on '{copy.name}' was kept on {when.day} {when:%B at %H:%M}."
+
+
+def newer_work(window: QWidget, path: Path) -> recovery.Abandoned | None:
+    """What a crash left of this file's project, if the person would rather have that."""
+    copy = next((copy for copy in recovery.abandoned() if copy.origin == path), None)
+    if copy is None:
+        return None
+    detail = "Forebay ended before it was saved. If you leave it, the start page still offers it."
+    answer = dialogs.ask(window, kept_sentence(copy), detail, [RECOVER, "Open the saved file"])
+    return copy if answer == RECOVER else None
 
 
 def may_leave(window: QWidget, document: Document, *, running: bool) -> bool:

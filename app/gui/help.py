@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
     QImageReader,
+    QKeySequence,
+    QShortcut,
     QTextCursor,
     QTextDocument,
     QTextFrameFormat,
@@ -30,7 +32,7 @@ class HelpWindow(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Forebay help")
-        self.resize(1000, 660)
+        self.resize(QSize(1000, 660).boundedTo(self.screen().availableSize() * 0.9))
         self.topic = ""
         self.contents = QListWidget()
         self.contents.setAccessibleName("Contents")
@@ -46,6 +48,7 @@ class HelpWindow(QWidget):
         self.setLayout(row(self.contents, self.text, spacing=GAP, margins=(GAP,) * 4))
         self.contents.currentRowChanged.connect(self._choose)
         self.text.anchorClicked.connect(self._follow_link)
+        QShortcut(QKeySequence.StandardKey.Cancel, self, self.close)
         theme().changed.connect(self._render)
 
     def show_topic(self, topic: str) -> None:
@@ -100,7 +103,8 @@ def _typeset(document: QTextDocument) -> None:
         if layout.headingLevel():
             layout.setTopMargin(20 if layout.headingLevel() > 1 else 0)
             layout.setBottomMargin(8)
-            cursor.setBlockFormat(layout)
+        layout.setNonBreakableLines(False)
+        cursor.setBlockFormat(layout)
         for part in block.textFormats():
             if part.format.isImageFormat():
                 picture = part.format.toImageFormat()

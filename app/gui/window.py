@@ -123,14 +123,17 @@ class MainWindow(QMainWindow):
                 if not self.page:
                     self.show_start()
             return
-        before = self.document.project if self.document and self.document.dirty else None
+        if copy := filing.newer_work(self, path):
+            self.recover(copy)
+            return
+        unsaved = bool(self.document and self.document.dirty)
         if not self._may_leave():
             return
         if str(file_or_example) in example_names() and not path.is_file():
             self.show_project(project)
             return
         # The question may just have saved newer work into this very file.
-        if self.document and before and self.document.path == path and not self.document.dirty:
+        if self.document and unsaved and self.document.path == path and not self.document.dirty:
             project = self.document.project
         self.show_project(project, path)
         Preferences().remember(path)

@@ -10,9 +10,20 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWi
 
 from app.files import recovery
 from app.files.examples import example_names, load_example
-from app.gui import icons
+from app.gui import dialogs, filing, icons
 from app.gui.preferences import Preferences
-from app.gui.widgets.basics import GAP, Banner, Glyph, clear, column, label, row, scrolled, tip
+from app.gui.widgets.basics import (
+    GAP,
+    Banner,
+    Glyph,
+    clear,
+    column,
+    label,
+    row,
+    scrolled,
+    tab_in_layout_order,
+    tip,
+)
 from app.version import VERSION
 
 _MOST_RECENT = 4
@@ -36,6 +47,7 @@ class StartPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Start page")
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._notices = column()
         self._recent = _grid(2)
         self._recent_heading = _section("Recent projects")
@@ -56,7 +68,7 @@ class StartPage(QWidget):
             choose = partial(self.example_chosen.emit, example.name)
             tile = _Tile(example.title, example.about, example.icon, choose)
             examples.addWidget(tile, *divmod(index, 2))
-        content = QWidget()
+        self._content = content = QWidget()
         parts = (
             self._notices, _section("Start your own"), new, self._recent_heading, self._recent,
             _section("Or try an example"), examples,
@@ -71,12 +83,11 @@ class StartPage(QWidget):
             back = {"Go back to it": self.return_wanted.emit}
             self._notice().say(f"'{still_open}' is still open.", "plain", back)
         for copy in recovery.abandoned()[:3]:
-            text = f"Unsaved work on '{copy.name}' was kept on {copy.saved_at:%d %B at %H:%M}."
             actions = {
                 "Recover it": partial(self.recovery_chosen.emit, copy),
                 "Discard it": partial(self._discard, copy, still_open),
             }
-            self._notice().say(text, "warning", actions)
+            self._notice().say(filing.kept_sentence(copy), "warning", actions)
         clear(self._recent)
         recent = Preferences().recent[:_MOST_RECENT]
         self._recent_heading.setVisible(bool(recent))
@@ -87,6 +98,7 @@ class StartPage(QWidget):
             tile = _Tile(path.stem, folder, "file", partial(self.file_chosen.emit, path))
             tile.setToolTip(tip(str(path)))
             self._recent.addWidget(tile, *divmod(index, 2))
+        tab_in_layout_order(self, self._content)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._hero.setFixedWidth(min(340, self.width() * 27 // 100))
@@ -97,8 +109,10 @@ class StartPage(QWidget):
         return banner
 
     def _discard(self, copy: recovery.Abandoned, still_open: str | None) -> None:
-        copy.discard()
-        self.refresh(still_open)
+        question = f"Discard the unsaved work on '{copy.name}'?"
+        if dialogs.ask(self, question, "This cannot be undone.", ["Discard", "Keep"]) == "Discard":
+            copy.discard()
+            self.refresh(still_open)
 
 
 @cache

@@ -1,8 +1,9 @@
 """Labels, buttons, cards and banners. All text is plain text, so a user's words stay words."""
 
 import html
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -131,6 +132,22 @@ def clear(layout: QLayout) -> None:
         elif inner := item.layout():
             clear(inner)
             inner.deleteLater()
+
+
+def tab_in_layout_order(first: QWidget, panel: QWidget) -> None:
+    """Qt's own order is that in which the widgets were made."""
+    for before, after in pairwise([first, *_buttons_in(panel.layout())]):
+        QWidget.setTabOrder(before, after)
+
+
+def _buttons_in(layout: QLayout | None) -> Iterator[QWidget]:
+    for index in range(layout.count() if layout else 0):
+        if layout and (item := layout.itemAt(index)):
+            widget = item.widget()
+            if isinstance(widget, QPushButton):
+                yield widget
+            else:
+                yield from _buttons_in(widget.layout() if widget else item.layout())
 
 
 def scrolled(content: QWidget) -> QScrollArea:

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QPushButton
 
 from app.files import project_file, recovery
 from app.files.examples import load_example
+from app.files.folders import recovery_folder
 from app.gui import jobs
 from app.gui.help import TOPICS
 from app.gui.pages.plan import PlanPage
@@ -178,6 +179,31 @@ def test_work_is_recovered_after_the_process_is_killed(desk):
     assert desk.project == load_example("wildwood").model_copy(update={"name": "Half done"})
     assert desk.document.dirty
     assert recovery.abandoned() == []
+
+
+def test_opening_a_file_offers_the_work_that_a_crash_left_of_it(desk, person, tmp_path):
+    path, saved = tmp_path / "a.forebay", load_example("wildwood")
+    project_file.save(saved, path)
+    crashed = recovery.Recovery()
+    crashed.save(saved.model_copy(update={"name": "Newer"}), path)
+    crashed._lock.close()
+    person.answers.append("Recover it")
+    desk.window.open(path)
+    desk.press("Ctrl+S")
+    assert project_file.load(path).name == "Newer"
+    assert list(recovery_folder().iterdir()) == []
+
+
+def test_the_keyboard_meets_the_start_page_in_reading_order(desk, tmp_path):
+    Preferences().remember(tmp_path / "Mine.forebay")
+    desk.open("wildwood")
+    desk.click("Start page")
+    names = []
+    for _ in range(6):
+        desk.press("Tab")
+        names.append(QApplication.focusWidget().accessibleName())
+    assert names[:2] == ["Go back to it", "New reservoir"]
+    assert names[4:] == ["Mine", "Wildwood 2010"]
 
 
 def test_an_edit_during_a_run_leaves_the_result_out_of_date_until_undone(desk, held):
