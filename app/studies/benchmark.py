@@ -148,18 +148,14 @@ def _remarks(
 def _runs(result: MethodResult, optimum: float | None) -> Table:
     runs = result.runs
     values = np.array([each.objective for each in runs])
-    errors = np.full(len(runs), np.nan) if optimum is None else np.abs(values - optimum)
-    with np.errstate(divide="ignore"):
-        powers = np.log10(errors)
-    error = column("log_error", "Error, as a power of ten", _NUMBER, powers, digits=3)
+    errors = [column("error", "Above the least", _NUMBER, values - optimum)] if optimum else []
     return Table(
         key="runs",
         title="Every run",
-        note="" if optimum is None else "A blank error means that the run found the least value.",
         columns=(
             column("seed", "Seed", _COUNT, [each.seed for each in runs]),
             column("objective", "Value", _NUMBER, values, digits=6),
-            *([] if optimum is None else [error]),
+            *errors,
             column("feasible", "Feasible", _TEXT, ["yes" if r.feasible else "no" for r in runs]),
             column("seconds", "Time", Quantity.SECONDS, [r.seconds for r in runs], digits=2),
         ),

@@ -22,7 +22,7 @@ class AodeSettings(Settings):
     CR: Rate = 0.9
     jumping: Jumping = 0.1
     least_F: float = Field(
-        default=0.2, ge=0, le=2, title="Least step size", description="F never falls below this."
+        default=0.3, ge=0, le=2, title="Least step size", description="F never falls below this."
     )
 
 

@@ -38,7 +38,7 @@ def steps(search: "Search", settings: EitherOrSettings) -> Steps:
 METHOD = Method(
     "either-or",
     "Either-or DE",
-    "Changes all values together; helps when they depend strongly on each other.",
+    "Changes all values together; for small problems whose values depend on each other.",
     EitherOrSettings,
     steps,
 )

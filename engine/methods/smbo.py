@@ -48,7 +48,7 @@ def half_base(spent: float, least: Floats, settings: SmboSettings) -> Floats:
     if spent >= 1.0 - settings.refining:
         return least
     share = (spent - settings.warming) / (1.0 - settings.warming - settings.refining)
-    by_ratio = least**share * _FIRST_HALF_BASE ** (1.0 - share)
+    by_ratio: Floats = least**share * _FIRST_HALF_BASE ** (1.0 - share)
     if not settings.alpha:
         return by_ratio
     by_step = _FIRST_HALF_BASE + share * (least - _FIRST_HALF_BASE)

@@ -20,11 +20,15 @@ def binomial(cr: Floats, stream: Stream, crossed: Bools) -> None:
     bits = np.empty(size * genes // 4 + 1, np.uint64)
     fill_bits(stream, bits)
     draws: NDArray[np.uint16] = bits.view(np.uint16)
+    flat, first = crossed.reshape(crossed.size), 0
     for i in range(size):
-        limit = np.int32(cr[i] * 65536.0)
-        first = np.uint64(i * genes)
-        for j in range(genes):
-            crossed[i, j] = np.int32(draws[first + np.uint64(j)]) < limit
+        # Neighbours with the same CR share one long loop.
+        if i + 1 == size or cr[i + 1] != cr[i]:
+            limit = np.int32(cr[i] * 65536.0)
+            for k in range(np.uint64(first * genes), np.uint64((i + 1) * genes)):
+                flat[k] = np.int32(draws[k]) < limit
+            first = i + 1
+    for i in range(size):
         crossed[i, below(stream, genes)] = True
 
 

@@ -82,5 +82,5 @@ class Population:
 
     def opposites(self) -> Floats:
         """Each member mirrored in the box that the population now fills."""
-        mirrored = self.points.min(axis=0) + self.points.max(axis=0) - self.points
+        mirrored: Floats = self.points.min(axis=0) + self.points.max(axis=0) - self.points
         return np.clip(mirrored, self.corner, self.corner + 1.0)

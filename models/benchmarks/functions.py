@@ -59,7 +59,8 @@ def noisy_ridge(x: Floats) -> Floats:
 
 
 def rosenbrock(x: Floats) -> Floats:
-    return np.asarray(compiled().rosenbrock(x))
+    values: Floats = compiled().rosenbrock(x)
+    return values
 
 
 def rastrigin(x: Floats) -> Floats:
@@ -69,7 +70,7 @@ def rastrigin(x: Floats) -> Floats:
 def ackley(x: Floats) -> Floats:
     bowl = np.exp(-0.2 * np.sqrt(sphere(x) / x.shape[1]))
     ripple = np.exp(_total(np.cos(_TAU * x)) / x.shape[1])
-    return 20.0 - 20.0 * bowl + (np.e - ripple)
+    return np.asarray(20.0 - 20.0 * bowl + (np.e - ripple))
 
 
 def griewank(x: Floats) -> Floats:

@@ -9,6 +9,14 @@ _HOUR_STEPS = 40
 
 
 @kernel
+def scaled(points: Floats, span: float, centre: float) -> Floats:
+    x, flat = np.empty(points.size), points.ravel()
+    for k in range(len(x)):
+        x[k] = flat[k] * span + centre
+    return x.reshape(points.shape)
+
+
+@kernel
 def rosenbrock(x: Floats) -> Floats:
     """The terms come from one long loop; those that straddle two rows are left out of the sums."""
     flat, terms = x.ravel(), np.empty(x.size)

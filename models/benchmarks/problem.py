@@ -9,6 +9,7 @@ from engine.problem import Problem, Scores
 from models.benchmarks.catalogue import Function, function_named
 from models.benchmarks.compositions import rotation
 from models.benchmarks.description import MOST_DIMENSIONS
+from models.benchmarks.functions import compiled
 
 USUAL_DIMENSIONS = 10
 _WIDEST = 1e15
@@ -48,9 +49,10 @@ class BenchmarkProblem(Problem):
         lower, upper = bounds or (function.lower, function.upper)
         self.lower, self.upper = np.full(count, lower, float), np.full(count, upper, float)
         self._formula = function.formula
-        self._span = _one_if_alike(self.upper - self.lower)
-        self._centre = _one_if_alike(self.lower + 0.5 * self._span)
-        self._off_centre = bool(np.any(self._centre))
+        # With one range for every variable, a population is scaled in a single quick pass.
+        span = float(self.upper[0] - self.lower[0])
+        alike = np.ptp(self.lower) == np.ptp(self.upper) == 0
+        self._range = (span, float(self.lower[0]) + 0.5 * span) if alike else None
         self._own_place = self.optimum_at = np.full(count, function.at or 0.0, float)
         if shift is not None:
             self.optimum_at = self.scale(np.random.default_rng(shift).uniform(-0.4, 0.4, count))
@@ -72,9 +74,7 @@ class BenchmarkProblem(Problem):
         self.triplets = Triplets(self.lower, np.full(self.dimensions, focus, float), self.upper)
 
     def evaluate(self, points: Floats) -> Scores:
-        x = points * self._span
-        if self._off_centre:
-            x += self._centre
+        x = compiled().scaled(points, *self._range) if self._range else self.scale(points)
         if self._moved:
             x -= self.optimum_at
             x = (x if self._turn is None else x @ self._turn) + self._own_place
@@ -82,11 +82,6 @@ class BenchmarkProblem(Problem):
         if isinstance(answer, tuple):
             return Scores(answer[0], answer[1].reshape(-1, 1))
         return Scores(answer, np.empty((len(x), 0)))
-
-
-def _one_if_alike(values: Floats) -> Floats | float:
-    """Numpy applies one number to a population several times faster than it does a row."""
-    return float(values[0]) if np.ptp(values) == 0 else values
 
 
 def _checked_dimensions(name: str, function: Function, asked: int | None) -> int:

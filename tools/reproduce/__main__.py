@@ -16,7 +16,9 @@ _HEADER = """\
 def shown(value: float | None) -> str:
     if value is None:
         return "–"
-    text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.{5 if value < 0 else 3}g}"
+    text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    if -13_000 < value < 0:  # Known optima, which are checked to more figures.
+        text = f"{value:,.{6 if value < -1 else 5}g}"
     return text.replace("e-0", "e-")
 
 

@@ -147,6 +147,15 @@ def chaotic() -> Iterator[Figure]:
         yield Figure("Chapter 11", what, published, None, experiment.values, share(0.02))
 
 
+def engineering() -> Iterator[Figure]:
+    figure = partial(Figure, "Engineering problems")
+    fermenter = Experiment("de", "ethanol", None, 20, 2499, 4, {"CR": 0.6, "repair": "clip"})
+    what = "de, ethanol (chapter 13): final value"
+    yield figure(what, -20386, -20385, fermenter.values, share(0.02))
+    cascade = Experiment("de", "hydrothermal", None, 50, 2999, 3)
+    yield figure("de, hydrothermal: final cost", None, 922_640, cascade.values, within(300))
+
+
 FIGURES = (
     *drift_free(),
     *jde(),
@@ -155,4 +164,5 @@ FIGURES = (
     *opposition(),
     *gde3(),
     *chaotic(),
+    *engineering(),
 )

@@ -1,10 +1,11 @@
 """The figures of the four papers: FDE, SMBO, FADE and the fuzzy schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from engine.arrays import Floats
+from engine.methods.method import Value
 from tools.reproduce.figures import SCATTERED, Experiment, Figure, factor, reach, share, within
 
 
@@ -71,6 +72,7 @@ def smbo() -> Iterator[Figure]:
 
 
 def fade() -> Iterator[Figure]:
+    settings: Mapping[str, Value]
     for what, method, settings, published, independent in (
         ("F and CR adapted", "fade", {}, 2.35e-10, 2.7e-10),
         ("F adapted", "fade", {"adapt": "F"}, 1.438, None),
@@ -83,18 +85,22 @@ def fade() -> Iterator[Figure]:
 
 
 def fuzzy_schedule() -> Iterator[Figure]:
-    for generations, published, independent in (
-        (100, 1.92e5, 2.02e5),
-        (500, 19.9, 28.9),
-        (1000, 2.4e-4, 4.7e-4),
-        (2000, 3.7e-14, 1.1e-13),
+    for adapt, direction, generations, published, independent in (
+        ("F", "falling", 100, 1.92e5, 2.02e5),
+        ("F", "falling", 500, 19.9, 28.9),
+        ("F", "falling", 1000, 2.4e-4, 4.7e-4),
+        ("F", "falling", 2000, 3.7e-14, 1.1e-13),
+        ("F", "rising", 500, 35.9, None),
+        ("F", "rising", 1000, 4.8e-4, None),
+        ("both", "falling", 1000, 2.5e-2, None),
     ):
-        experiment = Experiment("fuzzy-schedule", "sphere", 50, 250, generations, 3, {}, reach(500))
-        what = f"sphere, D 50, F falling, {generations:,} generations: final value"
-        tolerance, quick = factor(5) if independent < 1 else SCATTERED, generations <= 1000
-        yield Figure(
-            "Fuzzy schedule", what, published, independent, experiment.values, tolerance, quick
+        settings = {"adapt": adapt, "direction": direction}
+        trial = Experiment(
+            "fuzzy-schedule", "sphere", 50, 250, generations, 3, settings, reach(500)
         )
+        what = f"sphere, D 50, {adapt} {direction}, {generations:,} generations: final value"
+        tolerance, quick = factor(5) if published < 1 else SCATTERED, generations <= 1000
+        yield Figure("Fuzzy schedule", what, published, independent, trial.values, tolerance, quick)
 
 
 FIGURES = (*fde(), *smbo(), *fade(), *fuzzy_schedule())

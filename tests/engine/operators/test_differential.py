@@ -121,6 +121,12 @@ def test_crossover_takes_the_expected_genes_from_every_place(crossover, rate, ge
     assert crossed.mean(axis=0) == pytest.approx(genes / 10, abs=0.025)
 
 
+def test_each_member_crosses_at_its_own_rate():
+    crossed = np.empty((4, 50), np.bool_)
+    binomial(np.array([1.0, 0, 0, 1]), stream(), crossed)
+    assert crossed.sum(axis=1).tolist() == [50, 1, 1, 50]
+
+
 def test_exponential_crossover_takes_one_block_that_may_wrap():
     crossed = crossings(exponential, 0.7)
     assert (crossed != np.roll(crossed, 1, axis=1)).sum(axis=1).max() == 2
