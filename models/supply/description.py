@@ -101,6 +101,11 @@ class SupplySystem(Record):
         """Where the nodes of one kind stand in the list."""
         return [index for index, node in enumerate(self.nodes) if isinstance(node, kind)]
 
+    def idle_sources(self) -> list[int]:
+        """Those from which no water can reach a zone."""
+        useful = reached_from(self.positions(Zone), [(end, start) for start, end in self.links])
+        return [source for source in self.positions(Producer) if source not in useful]
+
     def decisions(self) -> list[Decision]:
         """Estimates are by season of the year, and apply to every year."""
         names, count = self.calendar.names(), self.calendar.seasons

@@ -174,5 +174,5 @@ def _fill(network: Network, system: SupplySystem, index: int) -> None:
         slope = node.levy_slope_per_m4
         network.price[:, index] = series(system, node, "levy_per_m3") + slope * node.bottom_level_m
         network.price_slope[index] = slope / (node.storativity_area_m2 or np.nan)
-        network.start_storage[index] = storage_at(node, series(system, node, "start_level_m"))[0]
+        network.start_storage[index] = node.start_storage_m3
         network.start_salinity[index] = node.start_salinity_mgl

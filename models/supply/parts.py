@@ -124,7 +124,7 @@ class Aquifer(Producer):
             "The volume that the aquifer gives for each unit that its level falls.",
         ),
         Entry("start_level_m", "Starting level", Quantity.LEVEL, "The level when the plan begins."),
-        Entry("bottom_level_m", "Level when empty", Quantity.LEVEL, "Pumping stops at this level."),
+        Entry("bottom_level_m", "Bottom level", Quantity.LEVEL, "At this level it is dry."),
         Entry(
             "start_salinity_mgl",
             "Starting salinity",
@@ -177,6 +177,12 @@ class Aquifer(Producer):
     max_salinity_mgl: Amounts = None
     levy_per_m3: Amounts = 0.0
     levy_slope_per_m4: Number = 0.0
+
+    @property
+    def start_storage_m3(self) -> float | None:
+        if self.start_level_m is None or self.storativity_area_m2 is None:
+            return None
+        return (self.start_level_m - self.bottom_level_m) * self.storativity_area_m2
 
 
 class Plant(Producer):

@@ -14,8 +14,10 @@ from app.gui.supply.values import ValueField
 from app.gui.widgets.basics import Card, button, column, label, row, scrolled
 from app.gui.widgets.fields import ComboBox, Field, Form, NumberField, TextField
 from engine.errors import Place
-from models.supply.parts import Junction, Part, Pipe
+from models.supply.description import SupplySystem
+from models.supply.parts import Aquifer, Junction, Part, Pipe
 from models.units import Quantity
+from models.wording import amount
 
 _CALENDAR = ("system", "calendar")
 _WIDTH = 412
@@ -78,8 +80,7 @@ class _PartForm(QWidget):
         # A short form has room to explain itself; a long one leaves that to its tool tips.
         for field, entry in zip(self.fields[1:], part.entries, strict=True):
             form.add(field, entry.help if len(part.entries) <= 6 else "")
-        mixing = "All the water that meets here is fully mixed." * isinstance(part, Junction)
-        self.setLayout(column(form, label(mixing, "muted"), None, margins=(0, 0, 2, 0)))
+        self.setLayout(column(form, None, margins=(0, 0, 2, 0)))
 
     def bind(self, item: Item) -> None:
         for field in self.fields:
@@ -96,7 +97,7 @@ class Inspector(Card):
         self._forms: dict[type[Part], _PartForm] = {}
         self._seasons: SeasonTable | None = None
         self.setFixedWidth(_WIDTH)
-        self._ends = label(role="muted")
+        self._remark = label(role="muted")
         self.tabs = QTabBar()
         self.tabs.setAccessibleName("Values, or values by season")
         self.tabs.setExpanding(False)
@@ -113,7 +114,7 @@ class Inspector(Card):
         self._stack = QStackedWidget()
         self._stack.addWidget(self._scroll)
         self.body.setSpacing(4)
-        self.body.addWidget(self._ends)
+        self.body.addWidget(self._remark)
         self.body.addLayout(row(self.tabs, None, self.which))
         self.body.addWidget(self._stack, 1)
         self.tabs.currentChanged.connect(self._show_tab)
@@ -137,9 +138,8 @@ class Inspector(Card):
         kind, self.item = type(part) if part else None, item
         self.heading.setText(part.title if part else "Years and seasons")
         self._calendar.names.editor.setPlaceholderText(", ".join(system.calendar.names()))
-        self._ends.setVisible(isinstance(part, Pipe))
-        if isinstance(part, Pipe):
-            self._ends.setText(f"{system.nodes[part.start].name} → {system.nodes[part.end].name}")
+        self._remark.setText(self.document.wording.text(_remark(system, part)))
+        self._remark.setVisible(bool(self._remark.text()))
         if item and kind:
             if kind not in self._forms:
                 self._forms[kind] = _PartForm(self.document, item, self.open_seasons)
@@ -190,3 +190,13 @@ class Inspector(Card):
         elif self._seasons:
             self._seasons.show_value(())
         self._stack.setCurrentWidget(self.seasons if by_season else self._scroll)
+
+
+def _remark(system: SupplySystem, part: Part | None) -> str:
+    if isinstance(part, Pipe):
+        return f"{system.nodes[part.start].name} → {system.nodes[part.end].name}"
+    if isinstance(part, Aquifer):
+        if (held := part.start_storage_m3) is None or held < 0:
+            return "Storativity × area × the height of water is what it holds."
+        return f"It holds {amount(held, Quantity.VOLUME)} at the start."
+    return "All the water that meets here is fully mixed." if isinstance(part, Junction) else ""

@@ -44,11 +44,13 @@ def span(part: Part, field: str, calendar: Calendar, *, bare: bool = False) -> s
 
 def sketch_of(document: Document) -> Drawing:
     system, faults = system_of(document), _faults(document)
-    nodes = []
+    idle, nodes = system.idle_sources(), []
     for index, node in enumerate(system.nodes):
         lines, fault = list(_lines(node, system.calendar)), faults.get(("nodes", index))
         if fault:
-            lines.insert(0, "Needs a pipe" if len(fault.place) == 3 else "Check its values")
+            lines.insert(0, "Not connected" if len(fault.place) == 3 else "Check its values")
+        elif index in idle:
+            lines.insert(0, "Serves no zone")
         shown = tuple(map(document.wording.text, lines))
         alert: Alert = "warning" if fault else ""
         nodes.append(NodeMark(node.name, node.kind, node.x, node.y, shown, alert=alert))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import Qt
+
 from app.gui.document import Document
 from app.gui.drafts import is_under
 from app.gui.supply.sketch import span, system_of
@@ -50,6 +52,9 @@ class ValueField(NumberField):
             seasons = button(words, lambda: by_season(self.place), icon="seasons", role="quiet")
             seasons.setAccessibleName(f"{self.name} by season")
             seasons.setToolTip("Give a value for each season")
+            if not name:
+                # Tab goes from value to value; the keyboard has the form's "By season" tab.
+                seasons.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             self.line.addWidget(seasons)
 
     def written(self, value: Any) -> str:

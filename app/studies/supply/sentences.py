@@ -19,7 +19,9 @@ _MOST_NAMED = 4
 
 def headline(outcome: Outcome) -> Sentence:
     names, short = outcome.problem.limits.names, outcome.plan.shortfalls > 0
-    cost = f"The plan costs {amount(outcome.plan.cost * 1e6, Quantity.MONEY, 4)}"
+    total = outcome.plan.cost * 1e6
+    money = amount(total, Quantity.MONEY if abs(total) >= 1e5 else Quantity.NUMBER, 4)
+    cost = f"The plan costs {money if total else 'nothing'}"
     if not short.any():
         return Sentence(text=f"{cost} and meets every requirement.", tone="good")
     missed = [f"'{name}'" for name, is_short in zip(names, short, strict=True) if is_short]
@@ -46,6 +48,9 @@ def sentences(outcome: Outcome) -> Iterator[Sentence]:
                 else "so the plan ignores it"
             )
             yield Sentence(text=f"'{requirement.name}' is switched off, {effect}.", tone="warning")
+    if idle := [outcome.system.nodes[index].mention for index in outcome.system.idle_sources()]:
+        text = f"No pipe leads from {listed(idle)} to a zone, so that water is not used."
+        yield Sentence(text=text, tone="warning")
     yield Sentence(text=_supply(outcome))
     yield Sentence(text=_binding(outcome))
 
@@ -92,6 +97,8 @@ def _cause(outcome: Outcome, rank: int) -> str:
     refusals = [f for f in causes if f.quantity is Quantity.SALINITY and isinstance(f.part, Zone)]
     reasons = (_natural_cause(outcome, f) for f in (*outcome.evidence.misses(name), *refusals))
     parts = [reason for reason in reasons if reason][:_MOST_NAMED]
+    for dry in [f for f in causes if f.field == "bottom_level_m"][:_MOST_NAMED]:
+        parts.append(f"{dry.part.mention} is pumped dry {outcome.calendar.when(dry.periods)}.")
     if causes:
         parts.append(f"'{name}' is held back by {_limits(causes, outcome.calendar)}.")
         higher = list(dict.fromkeys(f"'{f.requirement}'" for f in causes if f.requirement))

@@ -61,11 +61,11 @@ class Canvas(QWidget):
 
     def show_drawing(self, drawing: Drawing, *, steady: bool = False) -> None:
         """`steady` keeps the view as it is, so that nothing moves under the pointer."""
-        self.drawing = drawing
+        before, self.drawing = self.drawing, drawing
         if self.hovered and not drawing.has(self.hovered):
             self.hovered = None
         self.select(self.selected if self.selected and drawing.has(self.selected) else None)
-        if self._fitting and not steady:
+        if self._fitting and not steady and drawing.boxes != before.boxes:
             self.fit()
         self.update()
 
@@ -172,7 +172,13 @@ class Canvas(QWidget):
             painter.drawPath(frame)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._fitting:
+        """A banner that comes or goes below must not move what the person is aiming at."""
+        old, new = event.oldSize(), event.size()
+        slight = old.width() == new.width() and abs(new.height() - old.height()) < 80
+        if slight:
+            self._centre += QPointF(0, (new.height() - old.height()) / 2 / self.scale)
+        lowest = self.on_screen(self.drawing.bounds.bottomLeft()).y()
+        if self._fitting and (not slight or lowest > new.height()):
             self.fit()
 
     def event(self, event: QEvent) -> bool:

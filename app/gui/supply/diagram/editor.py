@@ -60,10 +60,11 @@ class NetworkEditor(Canvas):
 
     def refresh(self) -> None:
         drawing = sketch_of(self.document)
-        if len(drawing.nodes) != len(self.drawing.nodes):
-            self.stop_laying()
-            self._grip = None
+        renumbered = len(drawing.nodes) != len(self.drawing.nodes)
         self.show_drawing(drawing, steady=self._steady)
+        if renumbered:
+            self._grip = None
+            self.stop_laying()
 
     def add(self, kind: type[AnyNode], point: QPointF | None = None) -> None:
         spot = None if point is None else _snapped(point)
@@ -153,6 +154,7 @@ class NetworkEditor(Canvas):
         elif self._grip is not None and self.selected:
             if self.has_left(point):
                 self._preview(self.selected.position, self.in_drawing(point) + self._grip)
+                self.hover(self._beneath(point))
         elif event.buttons():
             super().mouseMoveEvent(event)
         else:
@@ -172,7 +174,12 @@ class NetworkEditor(Canvas):
                 self._choose(item)
         elif not self.laying:
             super().mouseReleaseEvent(event)
-            if moved and self.selected:
+            if moved and self.selected and self.hovered and self.hovered == self._beneath(point):
+                # A node that is dropped on another was meant to be joined to it.
+                start, end = self.selected.position, self.hovered.position
+                self.show_drawing(sketch_of(self.document), steady=True)
+                self.join(start, end)
+            elif moved and self.selected:
                 centre = self.drawing.centre(self.selected)
                 self._move(self.selected.position, (centre.x(), centre.y()))
 
@@ -274,6 +281,12 @@ class NetworkEditor(Canvas):
     def _is_on_handle(self, point: QPointF, node: int) -> bool:
         step = point - self.on_screen(self.handle_of(node))
         return max(abs(step.x()), abs(step.y())) <= HANDLE_RADIUS * max(self.scale, 1.0) + 1
+
+    def _beneath(self, point: QPointF) -> Item | None:
+        """The node under the pointer, other than the one that is being dragged."""
+        spot, boxes = self.in_drawing(point), enumerate(self.drawing.boxes)
+        under = (Item("nodes", index) for index, box in boxes if box.contains(spot))
+        return next((item for item in under if item != self.selected), None)
 
     def _preview(self, node: int, point: QPointF) -> None:
         nodes, (x, y) = list(self.drawing.nodes), _snapped(point)

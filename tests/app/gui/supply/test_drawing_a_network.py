@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import QPointF
@@ -117,6 +119,67 @@ def test_a_pipe_that_is_dropped_nowhere_or_on_another_source_is_not_laid(desk, h
     hand.join("Aquifer", "Desalination")
     assert "A pipe must join a source to a junction or a zone." in desk.text()
     assert desk.document.undo_verb is None
+
+
+def test_a_node_dropped_on_another_is_joined_to_it_and_goes_back(desk, hand):
+    desk.open("coastal-supply", "system")
+    before = hand.at("Zone 1")
+    hand.drag(before, hand.at("Zone 2"))
+    assert desk.project.system.links[8:] == [(4, 5)]
+    assert hand.at("Zone 1") == before
+
+
+def test_the_diagram_keeps_still_when_a_warning_comes_and_goes(desk, hand):
+    page = desk.open("coastal-supply", "system")
+    before = hand.at("Zone 1")
+    hand.click("Zone 1")
+    for demand, warned in (("", True), ("5", False)):
+        desk.type("Demand", demand)
+        assert page.fault_banner.isVisible() == warned
+        assert (hand.at("Zone 1") - before).manhattanLength() < 1e-6
+
+
+def test_random_work_on_the_diagram_can_all_be_undone(desk, hand):
+    editor, rng = desk.open("coastal-supply", "system").editor, random.Random(1)
+    start = desk.project
+    keys = [
+        *"ASJZPPR0+-",
+        "Del",
+        "Del",
+        "Left",
+        "Right",
+        "Up",
+        "Shift+Down",
+        "Return",
+        "Esc",
+        "Ctrl+Z",
+    ]
+
+    def somewhere():
+        items = list(editor.drawing.items())
+        if not items or rng.random() < 0.2:
+            return QPointF(rng.uniform(5, 600), rng.uniform(5, 400))
+        item = rng.choice(items)
+        by_handle = item.group == "nodes" and rng.random() < 0.5
+        return editor.on_screen(
+            editor.handle_of(item.position) if by_handle else editor.drawing.centre(item)
+        )
+
+    for _ in range(120):
+        if rng.random() < 0.3:
+            hand.drag(somewhere(), somewhere())
+        elif rng.random() < 0.2:
+            hand.click(somewhere())
+            desk.page.inspector.tabs.setCurrentIndex(desk.page.inspector.tabs.isVisible())
+        else:
+            editor.setFocus()
+            desk.press(rng.choice(keys))
+        drawn = [(node.name, node.x, node.y) for node in editor.drawing.nodes]
+        assert drawn == [(node.name, node.x, node.y) for node in desk.project.system.nodes]
+    assert desk.project != start
+    while desk.document.undo_verb:
+        desk.document.undo()
+    assert desk.project == start
 
 
 def test_the_menu_adds_a_node_where_it_was_opened(desk):

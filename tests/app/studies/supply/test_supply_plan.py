@@ -11,7 +11,9 @@ from app.files.project import PlanSettings, Project
 from app.studies.plan import as_json, plan
 from engine.watch import Watch
 from models.record import changed
-from models.supply.editing import with_node_at
+from models.supply.description import SupplySystem
+from models.supply.editing import with_node_at, with_pipe
+from models.supply.parts import Aquifer, Plant, Zone
 from models.wording import Wording
 from tools.supply_networks import awkward_system
 
@@ -106,6 +108,16 @@ def test_water_that_cannot_be_fresh_enough_is_explained():
     project = changed(project, ("system", "calendar", "years"), 1)
     words = said(plan(project, Watch()), project)
     assert "The freshest water that can reach 'Zone 1' in Summer 1 is at 13.5 mg/L." in words
+
+
+def test_a_dry_aquifer_and_a_source_with_no_pipe_are_both_pointed_out():
+    well = Aquifer(name="Well", storativity_area_m2=1e6, start_level_m=3)
+    nodes = (well, Plant(name="Plant"), Zone(name="Town", demand_m3=2e6))
+    project = Project(system=with_pipe(SupplySystem(nodes=nodes), 0, 2))
+    words = said(plan(project, Watch()), project)
+    assert "The plan costs nothing" in words
+    assert "'Well' is pumped dry in Summer 1." in words
+    assert "No pipe leads from 'Plant' to a zone" in words
 
 
 def test_a_search_that_gives_up_too_much_says_so():
