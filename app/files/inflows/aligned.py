@@ -7,11 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.files.inflows.grid import Row, check_size
+from app.files.inflows.grid import MOST_CELLS, MOST_COLUMNS, Row, check_size
 from app.files.inflows.words import MONTH_NAMES
 
 _MONTH = "|".join(sorted(MONTH_NAMES, key=len, reverse=True))
 _CLOCK = r"(?: +\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?"
+_RUN_TOGETHER = re.compile(r"-?\d{1,9}\.\d{1,9}(?=-\d{1,9}\.\d)")
+_ONLY_NUMBERS = re.compile(r" *\d[-+.,/\d \t]*")
 # A date and its time stay together, as do a heading and its unit in brackets.
 _CELL = re.compile(
     r'"[^"]*"'
@@ -19,7 +21,7 @@ _CELL = re.compile(
     rf"|(?=[^\W\d])(?:{_MONTH})\.? \d\d?, \d{{4}}{_CLOCK}"
     rf"|\d+[-/.]\w+[-/.]\d+{_CLOCK}(?![^ \t])"
     r"|[^\W\d][^ \t]* ?[(\[][^)\]]{1,40}[)\]]"
-    r"|-?\d+\.\d+(?=-\d+\.\d)"
+    rf"|{_RUN_TOGETHER.pattern}"
     r"|[^ \t]+",
     re.IGNORECASE,
 )
@@ -37,9 +39,15 @@ def split_aligned(lines: list[str]) -> list[Row]:
     cells_so_far = 0
     pattern = _FLAGGED_CELL if _has_loose_flags(lines) else _CELL
     for line in lines:
-        cells = pattern.findall(line)
+        plain = _ONLY_NUMBERS.fullmatch(line) and not _RUN_TOGETHER.search(line)
+        cells = line.split() if plain else pattern.findall(line)
         cells_so_far += len(cells)
-        check_size(0, len(cells), cells_so_far)
+        if cells_so_far > MOST_CELLS or len(cells) > MOST_COLUMNS:
+            check_size(0, len(cells), cells_so_far)
+        if plain:
+            is_data.append(True)
+            rows.append(tuple(cells))
+            continue
         numeric = sum(1 for cell in cells[:8] if _NUMERIC.match(cell.lstrip('"')))
         is_data.append(2 * numeric >= min(len(cells), 8) > 0 and not line.startswith("#"))
         rows.append(tuple(cell.strip('"') for cell in cells))

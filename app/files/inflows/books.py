@@ -10,16 +10,21 @@ from app.files.inflows.text import decode, split_text
 from engine.errors import InputError
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OPENING = 1_100_000
 
 
 @dataclass(frozen=True)
 class Book:
-    """Text has one sheet, named ''. Each sheet is read when first asked for, and then kept."""
+    """Text has one sheet, named ''. Each sheet is read when first asked for, and then kept.
+
+    `opening` is the start of a long text, by which one that is no table can be refused quickly.
+    """
 
     name: str
     sheet_names: tuple[str, ...]
     sheet: Callable[[str], Sheet]
     hidden: frozenset[str] = frozenset()
+    opening: Sheet | None = None
 
 
 Source = Path | str | Book
@@ -44,8 +49,8 @@ def open_book(source: Source) -> Book:
 def _text_book(name: str, text: str) -> Book:
     if not text.strip("\ufeff \t\r\n"):
         raise InputError("The file is empty: choose one that holds dates and flows.")
-    sheet = split_text(text)
-    return Book(name, ("",), lambda _: sheet)
+    opening = split_text(text[:_OPENING]) if len(text) > 3 * _OPENING else None
+    return Book(name, ("",), cache(lambda _: split_text(text)), opening=opening)
 
 
 def _content(path: Path) -> bytes:

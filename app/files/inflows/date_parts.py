@@ -61,19 +61,22 @@ def year_columns(sheet: Sheet, columns: Sequence[int]) -> list[YearColumn]:
 
 
 def _year_column(sheet: Sheet, column: int) -> YearColumn | None:
-    rows = [row for row in sheet.sample if year_label(sheet.cell(row, column), short=True)]
+    rows = [r for r in sheet.sample if year_label(sheet.cell(r, column), short=True, named=True)]
     if not rows:
         return None
     heading = heading_over(sheet, rows[len(rows) // 4], column)
     named = names(words.YEAR, heading)
-    sampled = [year_label(sheet.cell(row, column), short=True) or (0, False) for row in rows]
+    rows = [r for r in rows if year_label(sheet.cell(r, column), short=True, named=named)]
+    sampled = [
+        year_label(c, short=True, named=named) or (0, False) for c in sheet.column(column, rows)
+    ]
     spans = 2 * sum(span for _, span in sampled) > len(sampled)
     short = 2 * sum(year < 100 for year, _ in sampled) > len(sampled)
     numbers = sum(any_number(cell) is not None for cell in sheet.column(column, sheet.sample))
-    if (short and not named and not spans) or len(rows) < 0.7 * numbers:
+    if (short and not named and not spans) or len(rows) < max(0.7 * numbers, 1):
         return None
     cells = sheet.column(column)
-    known = {cell: year_label(cell, short=short) for cell in set(cells)}
+    known = {cell: year_label(cell, short=short, named=named) for cell in set(cells)}
     codes = {cell: found[0] if found else UNREADABLE for cell, found in known.items()}
     labels = np.array([codes[cell] if cell != "" else BLANK for cell in cells])
     moves = np.abs(np.diff(labels[labels >= 0]))

@@ -89,7 +89,7 @@ def dated_column(sheet: Sheet, column: int, inquiry: Inquiry) -> Axis:
     as_written = {order: stamps.read(index) for index, order in enumerate(DATE_ORDERS)}
     readings = {order: _with_centuries(axis) for order, axis in as_written.items()}
     doubtful = _doubtful_runs(sheet, stamps.rows, column)
-    core = np.setdiff1d(np.arange(len(stamps.rows)), [i for run in doubtful for i in run])
+    core = np.delete(np.arange(len(stamps.rows)), [i for run in doubtful for i in run])
     order = _settle_order(sheet, {o: axis.only(core) for o, axis in readings.items()}, inquiry)
     axis = readings[order]
     years = as_written[order].year

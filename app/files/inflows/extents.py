@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from app.files.inflows.grid import MOST_CELLS, MOST_UNPACKED_BYTES, check_size
+from app.files.inflows.xls_extents import measure_xls
 from engine.errors import InputError
 
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'](?![^<>]{0,200}/>)""")
@@ -22,6 +23,7 @@ _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d{1,30})""")
 def inspect_workbook(data: bytes) -> bool:
     """Refuse a workbook that is past the limits. Says whether it counts days from 1904."""
     if not data.startswith(b"PK"):
+        measure_xls(data)
         return False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:

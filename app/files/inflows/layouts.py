@@ -7,7 +7,7 @@ import numpy as np
 
 from app.files.inflows.axes import find_axes
 from app.files.inflows.cell_units import without_cell_units
-from app.files.inflows.choices import Inquiry
+from app.files.inflows.choices import Choices, Inquiry
 from app.files.inflows.crosstabs import days_across, days_of_years, hours_across, years_across
 from app.files.inflows.dates import Axis
 from app.files.inflows.grid import MOST_CELLS, Sheet, quoted
@@ -23,6 +23,20 @@ from models.horizon import MONTHS
 _LONGEST_TURNED = 2000
 
 
+class _NoTableError(InputError):
+    pass
+
+
+def refuse_if_no_table(sheet: Sheet) -> None:
+    """For the start of a file. Any other doubt must wait for the whole of it."""
+    try:
+        find_table(sheet, Inquiry(Choices()))
+    except _NoTableError:
+        raise
+    except InputError:
+        return
+
+
 def find_table(sheet: Sheet, inquiry: Inquiry) -> Table:
     sheet = without_cell_units(sheet)
     ways = [sheet]
@@ -35,7 +49,7 @@ def find_table(sheet: Sheet, inquiry: Inquiry) -> Table:
             return table
         inquiry.notes.clear()
         inquiry.guesses.clear()
-    raise InputError(
+    raise _NoTableError(
         "No table of dates and flows was found: it needs two or more rows with a date and a "
         "number, or months as headings."
     )

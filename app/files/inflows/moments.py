@@ -25,6 +25,12 @@ def moments(
     return np.where(real, dates.astype("datetime64[s]") + np.minimum(clock, DAY - 1), NO_DATE)
 
 
+def _distinct(ticks: Ints) -> Ints:
+    """As `np.unique`, which is many times slower on values that are already in order."""
+    ordered = np.sort(ticks)
+    return ordered[np.diff(ordered, prepend=-(2**60)) > 0]
+
+
 def commonest(values: Ints) -> int:
     distinct, counts = np.unique(values, return_counts=True)
     return int(distinct[counts.argmax()])
@@ -55,7 +61,7 @@ class Rhythm:
 def rhythm(times: Dates) -> Rhythm:
     times = times[~np.isnat(times)]
     ticks = (times.astype(np.int64) + 30) // 60
-    distinct = np.unique(ticks)
+    distinct = _distinct(ticks)
     if len(distinct) < 2:
         return Rhythm()
     unit = 60
@@ -63,7 +69,7 @@ def rhythm(times: Dates) -> Rhythm:
         monthly = usual >= 27 * DAY
         unit = MONTH if monthly else DAY
         ticks = times.astype("datetime64[M]" if monthly else "datetime64[D]").astype(np.int64)
-        distinct = np.unique(ticks)
+        distinct = _distinct(ticks)
         if len(distinct) < 2:
             return Rhythm()
     step = commonest(np.diff(distinct))

@@ -21,6 +21,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_SIMPLE = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,30}))?")
 _PLAIN = {
     ".": str.maketrans("", "", ", '"),
     ",": str.maketrans({",": ".", ".": None, " ": None, "'": None}),
@@ -59,11 +60,8 @@ def any_number(cell: Cell) -> float | None:
     """A cell's number under either decimal mark: enough to tell numbers from words."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None
-    if not cell:
-        return None
-    text = unflagged(cell)
-    value = parse_number(text)
-    return parse_number(text, ",") if value is None else value
+    point, comma = _both_ways(cell) if cell else (None, None)
+    return comma if point is None else point
 
 
 def whole_number(cell: Cell) -> int | None:
@@ -71,6 +69,21 @@ def whole_number(cell: Cell) -> int | None:
         return int(cell)
     value = parse_number(cell) if isinstance(cell, str) else cell
     return int(value) if isinstance(value, float) and value.is_integer() else None
+
+
+def _both_ways(text: str) -> tuple[float | None, float | None]:
+    """With a decimal point, and with a decimal comma."""
+    if simple := _SIMPLE.fullmatch(text):
+        whole, mark, part = simple.groups("")
+        decimal = float(f"{whole}.{part}")
+        if not mark:
+            return decimal, decimal
+        digits = whole.lstrip("-")
+        groups = len(part) == 3 and len(digits) <= 3 and digits[0] != "0"
+        grouped = float(whole + part) if groups else None
+        return (decimal, grouped) if mark == "." else (grouped, decimal)
+    text = unflagged(text)
+    return parse_number(text), parse_number(text, ",")
 
 
 @dataclass
@@ -86,8 +99,7 @@ class Spellings:
     def of(cls, cells: Iterable[Cell]) -> "Spellings":
         found = cls()
         for cell in {cell: None for cell in cells if isinstance(cell, str)}:
-            text = cell if cell[-1:].isdigit() and cell[0].isdigit() else unflagged(cell)
-            point, comma = parse_number(text), parse_number(text, ",")
+            point, comma = _both_ways(cell)
             if point is not None and comma is not None:
                 if point == comma:
                     found.plain[cell] = point

@@ -8,7 +8,7 @@ from app.files.inflows.books import Book
 from app.files.inflows.candidates import Candidate, candidates_in
 from app.files.inflows.choices import JOINED, Choices, Inquiry, Question
 from app.files.inflows.grid import MOST_CELLS, Sheet, quoted
-from app.files.inflows.layouts import find_table
+from app.files.inflows.layouts import find_table, refuse_if_no_table
 from app.files.inflows.reading import Reading
 from app.files.inflows.selection import choose, follow_on, named
 from app.files.inflows.tables import Table
@@ -93,6 +93,9 @@ def _surveys(book: Book, choices: Choices) -> tuple[dict[str, Survey], str]:
 
 def _surveyed(book: Book, name: str, choices: Choices) -> Survey:
     def find(found: Survey) -> None:
+        if book.opening:
+            found.sheet = book.opening
+            refuse_if_no_table(book.opening)
         found.sheet = book.sheet(name)
         found.table = find_table(found.sheet, found.inquiry)
         found.offered = candidates_in(found.table)

@@ -59,7 +59,7 @@ def layers(table: Table, field: Field) -> list[Layer]:
 
 
 def _repeats(times: Ints, groups: Ints) -> int:
-    return len(times) - len(np.unique(groups * len(times) + times))
+    return int(np.sum(np.diff(np.sort(groups * len(times) + times)) == 0))
 
 
 def _names_series(key: Key) -> bool:

@@ -43,7 +43,12 @@ _CLOCK_BARE = re.compile(
     r"[ t/_,]+(\d\d)(?:\.?(\d\d))?(?:\.?(\d\d))?z?"
 )
 _INTERVAL_MARK = re.compile(r"[-–/]| (?:to|bis|au|al?) ")
-_ISO = re.compile(r"([12]\d{3})([-/])(\d\d)\2(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?", re.ASCII)
+# Nearly all dates are of this form, which is read without the rest of the work.
+_USUAL = re.compile(
+    r"(?:([12]\d{3})|(\d\d?))([-/.])(?:(\d\d?)|([A-Za-z]{3}))\3(?(1)(\d\d?)|(?:([12]\d{3})|(\d\d)))"
+    r"(?:[T ](\d\d?):(\d\d)(?::(\d\d))?(?:\.0+)?(?:Z|[+-]\d\d:\d\d)?)?",
+    re.ASCII,
+)
 _COMPACT = re.compile(r"((?:1[6-9]|2[01])\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)?(\d\d)?)?)?")
 _FILLER_WORDS = (
     "de del of st nd rd th er o m г mon tue tues wed thu thur thurs fri sat sun monday tuesday"
@@ -56,9 +61,14 @@ _FILLERS = frozenset(_FILLER_WORDS.split())
 
 def stamp(cell: Cell) -> Stamp | None:
     if isinstance(cell, str):
-        if iso := _ISO.fullmatch(cell):
-            seconds = _seconds(iso[5], iso[6], iso[7]) if iso[5] else 0
-            return "Ynn", int(iso[1]), int(iso[3]), int(iso[4]), seconds
+        if usual := _USUAL.fullmatch(cell):
+            year, first, _, second, name, day, last_year, third, *clock_parts = usual.groups()
+            month = MONTH_NAMES.get(name.lower()) if name else int(second)
+            if month is None:
+                return None
+            shape = f"{'Y' if year else 'n'}{'M' if name else 'n'}{'Y' if last_year else 'n'}"
+            seconds = _seconds(*clock_parts) if clock_parts[0] else 0
+            return shape, int(year or first), month, int(day or last_year or third), seconds
         return _written(cell) or _interval_start(cell) if 3 <= len(cell) <= 60 else None
     if isinstance(cell, date):
         seconds = clock(cell.time()) or 0 if isinstance(cell, datetime) else 0

@@ -60,7 +60,8 @@ def step_name(step: int) -> str:
 def without_strays(times: Dates, step: int, inquiry: Inquiry) -> Dates:
     """A mistyped year shows as one date far from the two around it, which follow on."""
     seconds = times.astype(np.int64)
-    between = np.abs(seconds[2:] - seconds[:-2]) <= 2.2 * step
+    dated = ~np.isnat(times)
+    between = (np.abs(seconds[2:] - seconds[:-2]) <= 2.2 * step) & dated[1:-1] & dated[2:]
     strays = np.flatnonzero(between & (np.abs(np.diff(seconds)[1:]) > 300 * DAY)) + 1
     if not 0 < len(strays) <= max(len(times) / 100, 1):
         return times

@@ -47,7 +47,7 @@ def _code_page(data: bytes) -> str:
         return "utf-8"
     if re.search(rb"[\xe0-\xff]{5}", data):
         return "cp1251"
-    return "cp850" if re.search(rb"\bm\xfc(?![a-z])", data) else "cp1252"
+    return "cp850" if re.search(rb"(?i)\bm\xfc(?![a-z])", data) else "cp1252"
 
 
 def split_text(text: str) -> Sheet:
@@ -67,7 +67,8 @@ def split_text(text: str) -> Sheet:
     if sample and all(line[0] == line[-1] == '"' and '"' not in line[1:-1] for line in sample):
         # A spreadsheet that did not know the separator has saved each line as one cell.
         lines, sample = ([line.strip('"') for line in part] for part in (lines, sample))
-    separator = max(_SEPARATORS, key=lambda sign: _fitness(sample, sign))
+    present = [sign for sign in _SEPARATORS if any(sign in line for line in sample)]
+    separator = max(["\t", *present], key=lambda sign: _fitness(sample, sign))
     if _lacks_first_heading(lines[:3], separator):
         lines[0] = f'""{separator}{lines[0]}'
     if separator == " ":

@@ -155,7 +155,7 @@ def note_undated_rows(candidate: Candidate, inquiry: Inquiry) -> None:
         return
     around = np.arange(max(field.rows[0] - 1, 0), min(field.rows[-1] + 2, len(sheet.rows)))
     undated = []
-    for row in np.setdiff1d(around, field.rows).tolist():
+    for row in np.setdiff1d(around, field.rows, assume_unique=True).tolist():
         label = " ".join(shown(sheet.cell(row, column)) for column in field.date_columns).strip()
         inside = field.rows[0] < row < field.rows[-1]
         if (

@@ -10,6 +10,7 @@ import numpy as np
 from app.files.inflows.choices import YEAR_LABELS, Inquiry
 from app.files.inflows.grid import Cell, Sheet
 from app.files.inflows.numbers import whole_number
+from app.files.inflows.stamps import FIRST_YEAR, LAST_YEAR
 from engine.arrays import Ints
 from models.horizon import MONTHS
 
@@ -24,11 +25,15 @@ _IN_TITLE = re.compile(rf"(?<![\w./:-]){_YEAR}(?:[-/–](?:{_YEAR}|\d\d))?(?![\w
 _SHORT_SPAN = re.compile(r"(\d\d)[-/–](\d\d)")
 
 
-def year_label(cell: Cell, *, short: bool = False) -> tuple[int, bool] | None:
-    """The year in 1966, 'WY1966' or '1965/66', and whether it is the first of such a pair."""
+def year_label(cell: Cell, *, short: bool = False, named: bool = False) -> tuple[int, bool] | None:
+    """The year in 1966, 'WY1966' or '1965/66', and whether it is the first of such a pair.
+
+    Under a heading that has `named` them, years may lie further from today.
+    """
+    least, most = (FIRST_YEAR, LAST_YEAR) if named else (1500, 2299)
     number = whole_number(cell)
     if number is not None:
-        return (number, False) if 1500 <= number < 2300 or (short and 0 <= number < 100) else None
+        return (number, False) if least <= number <= most or (short and 0 <= number < 100) else None
     if not isinstance(cell, str):
         return None
     match = _LABEL.fullmatch(cell) or _SHORT_SPAN.fullmatch(cell)

@@ -455,6 +455,108 @@ HAND_KEPT = {
     "hour ending": Imitation(text(
         "Date,HE,Inflow (kcfs)", lambda t: f"{t:%m/%d/%Y},{t.hour + 1},{q(t)}", HOURS), "kcfs", DAYS[:20]),
 }
+
+AWKWARD = {
+    "totals of several kinds": Imitation({"Flows": [
+        ["Natural flow (acre-feet)"], ["Water Year", *WATER_NAMES, "WY Total", "Oct-Dec", "Apr-Jul", "CY"],
+        *([y, *water_row(y), 500, 120, 230, 510] for y in YEARS[1:]), [],
+        ["2002-2006 average", *[41.5] * 16], ["Max", *[70] * 16], ["Year of max", *[2004] * 16], ["10%", *[9] * 16]]},
+        "af", WATER_FIRSTS),
+    "a period as a row of statistics": Imitation(text(
+        joined(",", "ML", *NAMES), lambda y: joined(",", y, *calendar_row(y)), YEARS,
+        joined(",", "2001-2006", *[41.5] * 12)), "ML", FIRSTS),
+    "numbered years": Imitation(text(
+        joined(",", "No.", "Year", *(f"{n} (cms)" for n in NAMES)),
+        lambda y: joined(",", y - 2000, y, *calendar_row(y)), YEARS), days=FIRSTS),
+    "two-digit water years": untold(text(
+        joined(" ", "WY", *WATER_NAMES), lambda y: joined(" ", f"{y % 100:02}", *water_row(y)), YEARS[1:]),
+        days=WATER_FIRSTS),
+    "station, year and twelve values": untold(text(
+        "", lambda y: joined(" ", "09380000", y, *calendar_row(y)), YEARS), days=FIRSTS),
+    "tables one under another": Imitation("".join(text(
+        f"{title}\n" + joined(",", "Year", *NAMES), lambda y, f=f: joined(",", y, *calendar_row(y, f)), YEARS, "\n")
+        for title, f in (("Release (ML)", h), ("Inflow (ML)", q), ("Storage (ML)", h))), "ML", FIRSTS),
+    "tables side by side": Imitation({"S": [
+        [None, "Rainfall (mm)", *[None] * 13, "Inflow (Mm3)"], ["Year", *NAMES, None, "Year", *NAMES],
+        *([y, *calendar_row(y, h), None, y, *calendar_row(y)] for y in YEARS)]}, "Mm3", FIRSTS),
+    "sites one under another": Imitation("".join(text(
+        f"# Data provided for site {site}\n#  {ts}  00060  00003  Discharge, cubic feet per second (Mean)\n"
+        f"agency_cd\tsite_no\tdatetime\t{ts}_00060_00003\t{ts}_00060_00003_cd\n5s\t15s\t20d\t14n\t10s",
+        lambda d, s=site, f=f: f"USGS\t{s}\t{d}\t{f(d)}\tA")
+        for site, ts, f in (("0101", 65001, h), ("0102", 65002, q))), "cfs", answers={"column": "0102"}),
+    "headings on every page": Imitation("".join(text(
+        f"\fPage {n + 1}   Printed 05/03/2024\nDate         Flow (cfs)", lambda d: f"{d:%m/%d/%Y}  {q(d):9.2f}",
+        DAYS[50 * n : 50 * n + 50]) for n in range(15)), "cfs"),
+    "headings of several words": Imitation(text(
+        "              Gage      Daily Mean     Water\n  Date       Height     Discharge      Temp\n"
+        "              (ft)        (cfs)        (C)\n----------   ------     ----------    ------",
+        lambda d: f"{d}   {h(d):6.2f}     {q(d):10.2f}    {d.day:6.1f}"), "cfs"),
+    "blanks in aligned columns": Imitation(text(
+        "Date         Level   Flow_cms   Rain",
+        lambda d: f"{d}  {h(d) if d.day % 3 else '':>6}  {q(d):9}  {d.day if d.day % 2 else '':>5}")),
+    "a name with spaces on each row": Imitation(text(
+        "Station          Date        Flow (m3/s)", lambda d: f"Mill Creek Weir  {d}  {q(d):8}")),
+    "fixed widths that touch": untold(text(
+        "", lambda d: f"{d.year}{d.month:2}{d.day:2}{q(d):10.4f}")),
+    "weekday first and date last": Imitation(text(
+        "Day,Inflow (MGD),Date", lambda d: f"{d:%a},{q(d) / 22.824465227:.9f},{d:%d/%m/%Y}"), "m3/s"),
+    "read at varying hours": Imitation(text(
+        "Date,Time,Flow (m3/s)", lambda d: f"{d},{7 + d.day % 3}:{10 + d.month},{q(d)}")),
+    "stamps at varying hours": Imitation(text(
+        "Date,Flow (m3/s)", lambda d: f"{d} {7 + d.day % 5}:{10 + d.day},{q(d)}")),
+    "days in the month": Imitation(text(
+        "Year,Month,Days,Inflow (ML)", lambda d: f"{d.year},{d.month},{month_end(d).day},{q(d)}", FIRSTS), "ML", FIRSTS),
+    "long water years": Imitation(text(
+        "Año;Mes;Aportación (hm3)",
+        lambda d: f"{d.year - (d.month < 10)}/{d.year + (d.month > 9)};{SPANISH.split()[(d.month + 2) % 12]};{c(d)}",
+        WATER_FIRSTS), "Mm3", WATER_FIRSTS),
+    "water year and month only": Imitation(text(
+        "Water Year,Month,Flow (TAF)", lambda d: f"{d.year + (d.month > 9)},{d:%b},{q(d)}", WATER_FIRSTS),
+        "TAF", WATER_FIRSTS),
+    "sorted by month": Imitation(text(
+        "year,month,flow_cfs", lambda d: f"{d.year},{d:%b},{q(d)}", sorted(FIRSTS, key=lambda d: d.month)),
+        "cfs", FIRSTS),
+    "day of the water year": Imitation(text(
+        "Water year,Day,Flow (cfs)",
+        lambda d: f"{d.year + (d.month > 9)},{(d - date(d.year - (d.month < 10), 9, 30)).days},{q(d)}", WATER_DAYS),
+        "cfs", WATER_DAYS, {"first_month": "10"}),
+    "year beside day and month": Imitation(text(
+        "Year,Date,Flow (m3/s)", lambda d: f"{d.year},{d:%d-%b},{q(d)}")),
+    "month beside day": Imitation(text(
+        "Month,Day,Flow (m3/s)", lambda d: f"{d:%b %Y},{d.day},{q(d)}")),
+    "month and day down, years across": Imitation(text(
+        "Flow (cfs)\nMonth,Day,2003,2004", lambda d: f"{d.month},{d.day},{on(2003, d.month, d.day)},{q(d)}", DAYS[365:]),
+        "cfs"),
+    "a summary beside the record": Imitation({"S": [
+        ["Date", "Inflow (cfs)", None, "Month", "Mean inflow (cfs)"],
+        *([d, q(d), None, *([NAMES[i], 40 + i] if i < 12 else [])] for i, d in enumerate(DAYS))]}, "cfs"),
+    "a pivot table beside the record": Imitation({"S": [
+        ["Date", "Inflow (cfs)", None, "Year", *NAMES],
+        *([d, q(d), None, *([2003 + i, *[40.5 + i] * 12] if i < 2 else [])] for i, d in enumerate(DAYS))]}, "cfs"),
+    "monthly means above the record": Imitation(text(
+        "Long-term means\n" + joined(",", "Year", *NAMES) + "\n" + joined(",", 2004, *[40.5] * 12)
+        + "\n\nDate,Flow (m3/s)", lambda d: f"{d},{q(d)}")),
+    "a sheet a month": Imitation({f"{first:%b %Y}": [
+        ["Daily report"], ["Day", "Level (m)", "Inflow (m3/s)"],
+        *([d.day, h(d), q(d)] for d in DAYS if d.replace(day=1) == first), ["Total", None, 1200]]
+        for first in FIRSTS[24:48]}),
+    "model output": Imitation({"S": [
+        [None, "CALSIM", "CALSIM"], [None, "S4", "I4"], [None, "STORAGE", "FLOW-INFLOW"], [None, "1MON", "1MON"],
+        [None, date(2001, 1, 31), date(2001, 1, 31)], [None, "TAF", "CFS"],
+        *([month_end(d), h(d), q(d)] for d in FIRSTS)]}, "cfs", FIRSTS),
+    "a second before midnight": Imitation({"S": [
+        ["Time", "Flow (m3/s)"],
+        *([datetime(d.year, d.month, d.day) - timedelta(milliseconds=5 * (d.day % 2)), q(d)] for d in DAYS)]}),
+    "units in a row of their own with dates below": Imitation(text(
+        "TOA5,Logger 7,CR1000\nTIMESTAMP,RECORD,Batt_Min,Flow_Avg\nTS,RN,Volts,m^3/s\n,,Min,Avg",
+        lambda d: f'"{d} 00:00:00",{DAYS.index(d)},12.{d.day},{q(d)}')),
+    "comment marks before the headings": Imitation(text(
+        "% Gauge 12\n% year month day Q(m3/s)", lambda d: f"{d:%Y %m %d} {q(d)}")),
+    "tabs and spaces mixed": untold(text("", lambda d: f"{d:%d %m %Y}\t{q(d)}")),
+    "runs of tabs": Imitation(text("Date\t\tFlow (m3/s)\tStage (m)", lambda d: f"{d}\t{q(d)}\t{h(d)}")),
+    "formula quotes": Imitation(text("Date,Flow (m3/s)", lambda d: f'="{d}",="{q(d)}"')),
+    "single quotes": Imitation(text("'Date','Flow (m3/s)'", lambda d: f"'{d}','{q(d)}'")),
+}
 # fmt: on
 
-IMITATIONS = NORTH_AMERICA | EUROPE | ELSEWHERE | HAND_KEPT
+IMITATIONS = NORTH_AMERICA | EUROPE | ELSEWHERE | HAND_KEPT | AWKWARD

@@ -1,9 +1,11 @@
+from itertools import product
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from app.files.inflows.choices import Question
-from app.files.inflows.numbers import parse_number
+from app.files.inflows.numbers import Spellings, parse_number
 from app.files.inflows.plain_table import read_table
 from app.files.inflows.reader import Choices, read_inflows
 from engine.errors import InputError
@@ -112,3 +114,12 @@ def test_a_row_whose_date_cannot_be_read_is_pointed_out():
 def test_a_plain_table_keeps_its_words_and_drops_its_margins(saved):
     path = saved(";Level;Storage\n\n;101,5;1.200\n;102;2.400,5\n")
     assert read_table(path) == [["Level", "Storage"], [101.5, 1200], [102, 2400.5]]
+
+
+def test_the_quick_way_to_a_number_agrees_with_the_thorough_one():
+    wholes, parts = ["0", "-0", "7", "-12", "012", "999", "1234"], ["5", "50", "500", "5000"]
+    texts = [*wholes, *map("".join, product(wholes, ".,", parts))]
+    found = Spellings.of(texts)
+    for text, (mark, other) in product(texts, (".,", ",.")):
+        own = parse_number(text, mark)
+        assert found.values(mark)[text] == (parse_number(text, other) if own is None else own)

@@ -1,0 +1,53 @@
+"""One table, saved in the ways that people save it."""
+
+import csv
+import io
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from app.files.inflows.reader import read_inflows
+from app.files.inflows.text import decode
+from tests.app.files.inflows.imitations import DAYS, FIRSTS, NAMES, YEARS, calendar_row, q
+
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850"]
+TITLES = [[], [["Wildwood Dam, Ontario"], []], [["Exported", "2024-03-05"], ["Rows", "40"], []]]
+
+
+@settings(max_examples=80)
+@given(
+    wide=st.booleans(),
+    encoding=st.sampled_from(ENCODINGS),
+    separator=st.sampled_from(",;\t|"),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    marks=st.sampled_from([("", "."), ("", ","), (",", "."), (".", ","), (" ", ",")]),
+    dates=st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y"]),
+    case=st.sampled_from([str, str.upper, str.lower]),
+    title=st.sampled_from(TITLES),
+    margin=st.integers(0, 2),
+    newest_first=st.booleans(),
+)
+def test_the_result_does_not_depend_on_how_the_table_was_saved(
+    wide, encoding, separator, ending, quoting, marks, dates, case, title, margin, newest_first
+):
+    def number(day):
+        return f"{30 * q(day):,.1f}".translate({ord(","): marks[0], ord("."): marks[1]})
+
+    days = FIRSTS if wide else DAYS[:40]
+    if wide:
+        head = [["Inflow (m³)"], ["Year", *NAMES]]
+        body = [[str(year), *calendar_row(year, number)] for year in YEARS]
+    else:
+        head, body = [["Date", "Inflow (m³)"]], [[f"{d:{dates}}", number(d)] for d in days]
+    body = body[::-1] if newest_first else body
+    rows = [*title, *head, *body[:3], [], *body[3:], [], ["Source: dam office"]]
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator, lineterminator=ending, quoting=quoting)
+    writer.writerows([*[""] * margin, *map(case, row)] for row in rows)
+
+    series = read_inflows(decode(text.getvalue().encode(encoding))).series
+
+    assert series.start == days[0]
+    assert series.volumes_m3 == pytest.approx([30 * q(day) for day in days], abs=0.051)
