@@ -129,13 +129,13 @@ def _least_shortage(water: Water) -> Answer | None:
     if spread is None:
         return None
     programme = programme.decided(spread.values)
-    wanted = np.where(spread.values[shares] > 1e-5, spread.values[shares], 0.0)
-    excess = programme.variables(len(shares))
-    programme.at_most(wanted, (shares, 1.0), (excess, -1.0))
-    volume = water.scenario.goal.levels.sum(axis=0) / water.unit / 100
-    keep = 1e-2 / len(shares) / len(water.storage)
-    answer = programme.minimise((excess, volume), (water.storage.ravel(), -keep))
-    return answer and Answer(answer.values, spread.bound / 100 / len(shares))
+    # One m³ of supply outweighs that m³ in store for the whole plan.
+    supply = 2 * len(shares) * water.scenario.goal.levels.sum(axis=0) / water.unit / 100
+    for ease in (1e-8, 1e-6, 1e-4):
+        programme.upper[shares] = np.where(supply > 0, spread.values[shares].clip(0) + ease, 0.0)
+        if answer := programme.minimise((shares, supply), (water.storage.ravel(), -1.0)):
+            return Answer(answer.values, spread.bound / 100 / len(shares))
+    return None
 
 
 CONVEX_AIMS: dict[int, Aim] = {
