@@ -14,6 +14,7 @@ from app.files.inflows.grid import Sheet, shown
 from app.files.inflows.headings import heading_over
 from app.files.inflows.moments import MONTH
 from app.files.inflows.numbers import any_number
+from app.files.inflows.partial_dates import completed, titled_days
 from app.files.inflows.stamps import stamp
 from engine.errors import InputError
 
@@ -31,10 +32,11 @@ def find_axes(sheet: Sheet, inquiry: Inquiry) -> list[Axis]:
         if parts and (parts.year is not None or not axes):
             inquiry.notes[:] = trial.notes
             return [parts]
+    axes = [completed(sheet, axis, inquiry) for axis in axes]
     if not any(axis.year is not None for axis in axes):
         axes = list(_serial_axes(sheet, inquiry)) or axes
     if not axes:
-        return []
+        return list(filter(None, [titled_days(sheet, inquiry)]))
     best = max(map(_detail, axes))
     return [clock_beside(sheet, _local(sheet, a, inquiry)) for a in axes if _detail(a) == best]
 

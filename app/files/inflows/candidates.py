@@ -98,6 +98,13 @@ class Candidate:
         return not any(holds_numbers(sheet, column, self.rows) for column in self.field.columns)
 
     @cached_property
+    def fullness(self) -> float:
+        """About how many of its rows hold a number."""
+        spread = self.rows[:: len(self.rows) // 100 + 1].tolist()
+        cells = self.table.sheet.column(self.field.columns[0], spread)
+        return len(self.rows) * sum(any_number(cell) is not None for cell in cells) / len(cells)
+
+    @cached_property
     def is_label(self) -> bool:
         """A code, a flag, a part of the date or a count of rows, though it may be a number."""
         name = next(iter(self.field.headings), "")

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from app.files.inflows import words
-from app.files.inflows.choices import Inquiry
+from app.files.inflows.choices import Inquiry, Question
 from app.files.inflows.dates import Axis
 from app.files.inflows.grid import Cell, Sheet
 from app.files.inflows.headings import heading_over
@@ -122,8 +122,12 @@ def axis_from_parts(sheet: Sheet, inquiry: Inquiry) -> Axis | None:
         if weekly := _weeks(sheet, years, inquiry):
             return weekly
         for month, day, named in _arrangements(sheet, years):
-            trial = Inquiry(inquiry.choices, inquiry.guesses if named else {})
-            axis = _assembled(sheet, years, month, day, trial)
+            trial = Inquiry(inquiry.choices)
+            try:
+                axis = _assembled(sheet, years, month, day, trial)
+            except Question:
+                inquiry.guesses |= trial.guesses
+                raise
             if axis is None:
                 continue
             fine = axis.rhythm.step <= DAY if day is not None else axis.rhythm.step == MONTH
@@ -134,7 +138,7 @@ def axis_from_parts(sheet: Sheet, inquiry: Inquiry) -> Axis | None:
     return _yearless(sheet)
 
 
-def _headed(sheet: Sheet, row: int, part: re.Pattern[str], but: Sequence[int | None]) -> int | None:
+def headed(sheet: Sheet, row: int, part: re.Pattern[str], but: Sequence[int | None]) -> int | None:
     columns = (column for column in range(min(sheet.width, 60)) if column not in but)
     return next((c for c in columns if names(part, heading_over(sheet, row, c))), None)
 
@@ -143,8 +147,8 @@ def _arrangements(sheet: Sheet, years: YearColumn) -> Iterator[tuple[int | None,
     """Columns for the month and the day, and whether headings name them."""
     at = years.column
     row = int(np.flatnonzero(years.labels >= 0)[:3][-1])
-    day = _headed(sheet, row, words.DAY, [at])
-    month = _headed(sheet, row, words.MONTH, [at, day])
+    day = headed(sheet, row, words.DAY, [at])
+    month = headed(sheet, row, words.MONTH, [at, day])
     if month is not None:
         yield month, day, True
         yield month, None, True
@@ -174,14 +178,15 @@ def _assembled(
     columns = tuple(sorted(c for c in (years.column, month, day) if c is not None))
     year = years.years(labels[rows], inquiry)
     if month is None:
-        times = moments(year, 1) + (days[rows] - 1) * DAY
-        real = np.flatnonzero(times.astype("datetime64[Y]").astype(np.int64) + 1970 == year)
+        first = _first_month(years, year, ones[rows], inquiry)
+        year = calendar_years(year, first * ones[rows], first, inquiry, starts=years.starts)
+        times = moments(year, first) + (days[rows] - 1) * DAY
+        real = np.flatnonzero(times < moments(year + 1, first))
         return Axis.at(rows, columns, times).only(real)
     if day is not None and (shift := _month_shift(months[rows], days[rows])):
         months = (months + shift - 1) % 12 + 1
         inquiry.note(f"By their lengths, the months are numbered from {MONTHS[shift]}.")
-    first = _first_month(years, year, months[rows], inquiry)
-    year = calendar_years(year, months[rows], first, inquiry, starts=years.starts)
+    year = years_of_rows(years, year, months[rows], inquiry)
     axis = Axis(rows, columns, year, months[rows], None if day is None else days[rows], 0 * rows)
     real = np.flatnonzero(~np.isnat(axis.times))
     return axis.only(real) if len(real) else None
@@ -196,7 +201,7 @@ def _month_shift(months: Ints, days: Ints) -> int:
 
 
 def _weeks(sheet: Sheet, years: YearColumn, inquiry: Inquiry) -> Axis | None:
-    column = _headed(sheet, int(np.flatnonzero(years.labels >= 0)[:3][-1]), words.WEEK, [])
+    column = headed(sheet, int(np.flatnonzero(years.labels >= 0)[:3][-1]), words.WEEK, [])
     if column is None or words.says(words.WATER_YEAR, years.heading):
         return None
     labels, weeks = filled_down(years.labels), part_column(sheet, column, 53)
@@ -213,6 +218,12 @@ def _weeks(sheet: Sheet, years: YearColumn, inquiry: Inquiry) -> Axis | None:
     return Axis.at(
         rows, tuple(sorted((years.column, column))), starts + (weeks[rows] - 1) * 7 * DAY
     )
+
+
+def years_of_rows(years: YearColumn, labels: Ints, months: Ints, inquiry: Inquiry) -> Ints:
+    """Calendar years, from labels that may be those of water years."""
+    first = _first_month(years, labels, months, inquiry)
+    return calendar_years(labels, months, first, inquiry, starts=years.starts)
 
 
 def _first_month(years: YearColumn, labels: Ints, months: Ints, inquiry: Inquiry) -> int:
@@ -235,8 +246,8 @@ def _first_month(years: YearColumn, labels: Ints, months: Ints, inquiry: Inquiry
 def _yearless(sheet: Sheet) -> Axis | None:
     """Numbered months, and perhaps days, under headings that say so."""
     row = min(len(sheet.rows) * 2 // 3, 200)
-    day = _headed(sheet, row, words.DAY, [])
-    month = _headed(sheet, row, words.MONTH, [day])
+    day = headed(sheet, row, words.DAY, [])
+    month = headed(sheet, row, words.MONTH, [day])
     if month is None:
         return None
     months = part_column(sheet, month, 12)

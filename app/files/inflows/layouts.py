@@ -7,7 +7,7 @@ import numpy as np
 
 from app.files.inflows.axes import find_axes
 from app.files.inflows.cell_units import without_cell_units
-from app.files.inflows.choices import Choices, Inquiry
+from app.files.inflows.choices import Choices, Inquiry, Question
 from app.files.inflows.crosstabs import days_across, days_of_years, hours_across, years_across
 from app.files.inflows.dates import Axis
 from app.files.inflows.grid import MOST_CELLS, Sheet, quoted
@@ -46,13 +46,32 @@ def find_table(sheet: Sheet, inquiry: Inquiry) -> Table:
     attempts += [(find, way) for find in (_dates_down, _twelve_values) for way in ways]
     for find, way in attempts:
         if way.rows and (table := find(way, inquiry)):
-            return table
+            return _or_longer(table, inquiry) if find is months_across else table
         inquiry.notes.clear()
         inquiry.guesses.clear()
     raise _NoTableError(
         "No table of dates and flows was found: it needs two or more rows with a date and a "
         "number, or months as headings."
     )
+
+
+def _or_longer(by_months: Table, inquiry: Inquiry) -> Table:
+    """A few rows of months may only sum up a record that runs down the same sheet."""
+    sheet, size = by_months.sheet, max(field.times.size for field in by_months.fields)
+    if len(sheet.rows) < 2 * size:
+        return by_months
+    trial = Inquiry(inquiry.choices)
+    try:
+        dated = _dates_down(sheet, trial)
+    except Question:
+        inquiry.guesses = trial.guesses
+        raise
+    except InputError:
+        return by_months
+    if dated is None or len(dated.fields[0].rows) < 2 * size:
+        return by_months
+    inquiry.guesses, inquiry.notes = trial.guesses, trial.notes
+    return dated
 
 
 def _dates_down(sheet: Sheet, inquiry: Inquiry) -> Table | None:

@@ -37,6 +37,11 @@ def choose(offered: dict[str, Candidate], inquiry: Inquiry) -> list[Candidate]:
         blank = label not in usable and ranks[label] > best + 2 and not any(pool[label].cells())
         if blank or best < 0:
             raise inquiry.ask("column", options, f"The column {quoted(label)} holds no numbers")
+    if name is None:
+        # A short summary beside the record is often headed "mean", which would put it first.
+        fullest = max((usable[k].fullness for k in usable if ranks[k] >= best - 2), default=0)
+        if all(4 * usable[k].fullness < fullest for k in usable if ranks[k] == best):
+            best = max(ranks[k] for k in usable if best > ranks[k] >= best - 2)
     labels = _measured({k: c for k, c in pool.items() if k in usable and ranks[k] == best})
     parts = [usable[label] for label in labels]
     if best == 0 and name is None and (len(usable) > 1 or parts[0].descriptions):

@@ -1,7 +1,7 @@
 """The date in one cell, before the column has decided what its numbers mean."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
 from app.files.inflows.grid import Cell
@@ -33,6 +33,7 @@ SHAPES = {
 }
 FIRST_YEAR, LAST_YEAR = 1000, 2999
 
+_LATEST = datetime(9999, 1, 1)
 _CLOCK = r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
 _ZONE = r" ?\(?(?:z|[a-z]{1,3}[tcz])? ?(?:[+-]\d\d?(?::?\d\d)?)?\)?"
 _CLOCK_ALONE = re.compile(_CLOCK + _ZONE)
@@ -71,7 +72,11 @@ def stamp(cell: Cell) -> Stamp | None:
             return shape, int(year or first), month, int(day or last_year or third), seconds
         return _written(cell) or _interval_start(cell) if 3 <= len(cell) <= 60 else None
     if isinstance(cell, date):
-        seconds = clock(cell.time()) or 0 if isinstance(cell, datetime) else 0
+        seconds = 0
+        if isinstance(cell, datetime):
+            # A spreadsheet's sums drift, so that midnight may fall just short of its day.
+            cell = min(cell, _LATEST) + timedelta(milliseconds=500)
+            seconds = cell.hour * 3600 + cell.minute * 60 + cell.second
         return "date", cell.year, cell.month, cell.day, seconds
     if isinstance(cell, float) and cell.is_integer() and 1e5 < cell < 1e14:
         return _written(str(int(cell)))

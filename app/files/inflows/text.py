@@ -6,12 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from app.files.inflows import words
 from app.files.inflows.aligned import split_aligned
 from app.files.inflows.grid import LONGEST_LINE, Row, Sheet, check_size
 from app.files.inflows.markup import is_markup, split_markup
 from app.files.inflows.numbers import any_number
 from app.files.inflows.stamps import stamp
+from app.files.inflows.tidying import lacks_first_heading, sample_of, tidied
 from engine.errors import InputError
 
 _MARKS = (
@@ -63,32 +63,17 @@ def split_text(text: str) -> Sheet:
             f"The file has a line of more than {LONGEST_LINE:,} characters, so it is not a table: "
             "save the table as .xlsx or .csv."
         )
-    sample = [line[:2000] for line in lines[:: len(lines) // 200 + 1] if line.strip()]
-    if sample and all(line[0] == line[-1] == '"' and '"' not in line[1:-1] for line in sample):
-        # A spreadsheet that did not know the separator has saved each line as one cell.
-        lines, sample = ([line.strip('"') for line in part] for part in (lines, sample))
+    lines = tidied(lines)
+    sample = sample_of(lines)
     present = [sign for sign in _SEPARATORS if any(sign in line for line in sample)]
     separator = max(["\t", *present], key=lambda sign: _fitness(sample, sign))
-    if _lacks_first_heading(lines[:3], separator):
+    first_rows = [_read_alone(line.strip(), separator) for line in lines[:3]]
+    if lacks_first_heading(first_rows, quoted=all(line[:1] == '"' for line in lines[:3])):
         lines[0] = f'""{separator}{lines[0]}'
     if separator == " ":
         return Sheet(split_aligned(lines), separator=" ")
     check_size(0, max(line.count(separator) for line in lines), text.count(separator) + len(lines))
     return Sheet(_split(lines, separator), separator=separator)
-
-
-def _lacks_first_heading(lines: list[str], separator: str) -> bool:
-    """Statistics programs name each row, by a count or a date, and leave that column unheaded."""
-    rows = [_read_alone(line.strip(), separator) for line in lines]
-    if len(rows) < 3 or not len(rows[0]) + 1 == len(rows[1]) == len(rows[2]) > 2:
-        return False
-    if any(any_number(cell) is not None for cell in rows[0]) or not rows[1][-1]:
-        return False
-    if (rows[1][0], rows[2][0]) == ("1", "2") and stamp(rows[1][1]):
-        return True
-    first = str(rows[0][0])
-    dates_named = stamp(rows[1][0]) and words.says(words.DATE, first)
-    return all(line.startswith('"') for line in lines) and not dates_named
 
 
 def split_block(text: str) -> list[list[str]]:

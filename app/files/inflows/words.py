@@ -59,11 +59,15 @@ def _month_names() -> dict[str, int]:
 MONTH_NAMES = _month_names()
 
 
+def months_in(text: str) -> set[int]:
+    return {MONTH_NAMES[word] for word in words_of(text).split() if word in MONTH_NAMES}
+
+
 def month_named(cell: Cell) -> int | None:
     """The month in a heading such as 'Oct.', 'OCT_cfs' or 'Flow October', if there is just one."""
     if not isinstance(cell, str) or not 3 <= len(cell) <= 40:
         return None
-    months = {MONTH_NAMES[word] for word in words_of(cell).split() if word in MONTH_NAMES}
+    months = months_in(cell)
     return months.pop() if len(months) == 1 else None
 
 

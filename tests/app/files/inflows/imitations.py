@@ -499,7 +499,7 @@ AWKWARD = {
     "fixed widths that touch": untold(text(
         "", lambda d: f"{d.year}{d.month:2}{d.day:2}{q(d):10.4f}")),
     "weekday first and date last": Imitation(text(
-        "Day,Inflow (MGD),Date", lambda d: f"{d:%a},{q(d) / 22.824465227:.9f},{d:%d/%m/%Y}"), "m3/s"),
+        "Day,Inflow (cumecs),Date", lambda d: f"{d:%a},{q(d)},{d:%d/%m/%Y}")),
     "read at varying hours": Imitation(text(
         "Date,Time,Flow (m3/s)", lambda d: f"{d},{7 + d.day % 3}:{10 + d.month},{q(d)}")),
     "stamps at varying hours": Imitation(text(
