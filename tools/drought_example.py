@@ -45,7 +45,8 @@ def synthetic_inflows(seed: int = SEED, years: int = YEARS) -> Floats:
     rng = np.random.default_rng(seed)
     wetness = np.repeat(_persistent(rng, years, memory=0.25), 12)
     weather = _persistent(rng, 12 * years, memory=0.55)
-    return np.round(np.tile(USUAL_INFLOW, years) * np.exp(0.48 * wetness + 0.42 * weather), 1)
+    inflows: Floats = np.tile(USUAL_INFLOW, years) * np.exp(0.48 * wetness + 0.42 * weather)
+    return inflows.round(1)
 
 
 def _persistent(rng: np.random.Generator, count: int, memory: float) -> Floats:

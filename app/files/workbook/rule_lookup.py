@@ -73,7 +73,8 @@ class _Lookup:
 
     def _write_data(self) -> dict[str, str]:
         """The tables that the formulas read, on a hidden sheet. Returns each column's cells."""
-        book, ranges, row = self.book, {}, 1
+        book, row = self.book, 1
+        ranges: dict[str, str] = {}
         sheet = book.sheet("Look-up data")
         tables = [self.report.table(key) for key in _TABLES if self.report.has(key)]
         fit_columns(book, sheet, tables)

@@ -35,7 +35,7 @@ class RuleSettingsForm(QWidget):
         self.years = label(role="muted")
         self.method_settings = MethodSettings(document)
         self.advanced = Disclosure()
-        months = {None: "With the record", **dict(enumerate(MONTHS, 1))}
+        months = [(None, "With the record"), *enumerate(MONTHS, 1)]
         periods = Form(
             choice("year_starts", "Water year starts", months),
             choice("validate_from", "Validate from", partial(_days, document, "validate_from")),

@@ -104,7 +104,7 @@ def as_json(report: Report) -> dict[str, Any]:
     for name in filter(report.has, ("supply", "water", "requirements")):
         for row in report.table(name).rows():
             part = content[row.pop("period", "calibration").lower()]
-            blank = {"shortage_index": None, "requirements": []}
+            blank: dict[str, Any] = {"shortage_index": None, "requirements": []}
             entry = part.setdefault(keys[row.pop("policy")], blank)
             if name == "requirements":
                 entry[name].append(row)

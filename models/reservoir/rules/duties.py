@@ -76,7 +76,7 @@ def ceiling_of(scenario: Scenario, reservoir: int = 0) -> Floats:
     ceiling = np.full(12, scenario.lakes.capacity[reservoir])
     ranks = _ranks(scenario, StorageBand, bounds=True)
     np.minimum.at(ceiling, *_storage_limits(scenario, reservoir, ranks, AT_MOST))
-    return np.maximum(ceiling, scenario.lakes.dead[reservoir])
+    return np.asarray(np.maximum(ceiling, scenario.lakes.dead[reservoir]))
 
 
 def floor_of(scenario: Scenario) -> Floats:
@@ -84,7 +84,7 @@ def floor_of(scenario: Scenario) -> Floats:
     floor = np.full(12, scenario.lakes.dead[0])
     ranks = _ranks(scenario, StorageBand, EndStorage, bounds=True)
     np.maximum.at(floor, *_storage_limits(scenario, 0, ranks, AT_LEAST))
-    return np.minimum(floor, ceiling_of(scenario))
+    return np.asarray(np.minimum(floor, ceiling_of(scenario)))
 
 
 def standard_policy(scenario: Scenario, reservoir: int = 0) -> Rule:

@@ -86,7 +86,7 @@ def _first_year(start: date, settings: RuleSettings) -> date:
 
 def _unbroken(system: ReservoirSystem, whole: Horizon) -> Horizon:
     records = [lake.inflows.over(whole) for lake in system.reservoirs if lake.inflows]
-    runs = runs_of(~np.isnan(records).any(axis=0))
+    runs = runs_of(~np.isnan(np.sum(records, axis=0)))
     first, after = max(runs, key=lambda run: run[1] - run[0], default=(0, whole.count))
     return Horizon(whole.starts[first].item(), whole.step, after - first)
 

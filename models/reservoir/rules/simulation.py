@@ -27,8 +27,9 @@ from models.reservoir.simulation import Trajectory, simulate
 CURVES = 1 + MOST_TRIGGERS
 ZONES = 2 + MOST_TRIGGERS
 SUPPLY, LEAST, MOST = range(3)
-# Fewer, and the compiler unrolls the loops over a block instead of vectorising them.
 BLOCK = 64
+# A larger scratch array comes fresh from the system at each call, which halves the speed.
+_MOST_STEPS_HELD = 1_000_000
 
 # What a block keeps of the present step, after its STORAGE, OUTFLOW and RELEASE.
 _LOSS, _WATER, _SUPPLIED, _LANES = range(3, 7)
@@ -149,6 +150,7 @@ def _obeying(release: float, water: float, what: int, sign: float, bound: float)
 def _follow(
     all_curves: Floats, all_zones: Floats, lakes: Lakes, lake: int, duties: Duties, out: Floats
 ) -> None:
+    # The loops run to `count`: with a constant, the compiler unrolls them instead of vectorising.
     count = len(all_curves)
     curves, zones = np.zeros((CURVES, 12, BLOCK)), np.zeros((ZONES, 3, BLOCK))
     for k in range(count):
@@ -214,10 +216,11 @@ def _judge(
     shortfalls: Floats,
 ) -> None:
     steps = len(duties.month)
-    out = np.empty((min(BLOCK, len(values)), 3, steps))
+    block = max(min(BLOCK, _MOST_STEPS_HELD // steps // 8 * 8), 8)
+    out = np.empty((min(block, len(values)), 3, steps))
     lake = len(lakes.start) - 1  # Not a literal 0, for which `_follow` would be compiled again.
-    for first in range(0, len(values), BLOCK):
-        last = min(first + BLOCK, len(values))
+    for first in range(0, len(values), block):
+        last = min(first + block, len(values))
         _follow(batch.curves[first:last], batch.zones[first:last], lakes, lake, duties, out)
         for member in range(first, last):
             path = out[member - first].reshape(3, 1, steps)
