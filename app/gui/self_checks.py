@@ -1,5 +1,6 @@
 """What the self-test tries in the window, off screen: every page, example and help file."""
 
+import logging
 import os
 import re
 import sys
@@ -9,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, qInstallMessageHandler
 from PySide6.QtGui import QColor, QImage, QImageReader
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -43,6 +44,8 @@ def checks(folder: Path) -> Iterator[Check]:
         # There may be no display. Elsewhere the system's own plug-in is the one to be tried.
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application()
+    # Off screen, Qt remarks on each thing that it cannot do with a window.
+    handler = qInstallMessageHandler(lambda _, __, text: logging.getLogger("forebay").info(text))
     window = _unseen(MainWindow())
     try:
         for name, check in _checks_in(window, folder):
@@ -53,6 +56,7 @@ def checks(folder: Path) -> Iterator[Check]:
         window.deleteLater()
         _settle()
         stop_all(_MOST_SECONDS)
+        qInstallMessageHandler(handler)
 
 
 def _checks_in(window: MainWindow, folder: Path) -> Iterator[Check]:

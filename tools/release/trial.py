@@ -34,4 +34,9 @@ def environment_of(home: Path) -> dict[str, str]:
 
 def self_test(program: Path) -> None:
     with new_user() as home:
-        subprocess.run([program, "self-test"], cwd=home, env=environment_of(home), check=True)
+        outcome = subprocess.run([program, "self-test"], cwd=home, env=environment_of(home))
+        if outcome.returncode:
+            # The log goes with the home folder.
+            for log in home.glob("logs/*.log"):
+                sys.stderr.buffer.write(log.read_bytes())
+        outcome.check_returncode()

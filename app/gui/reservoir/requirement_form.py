@@ -113,7 +113,7 @@ class RequirementForm(Card):
         document, months = self._document, self._at("months")
 
         def patterns() -> list[Pattern]:
-            full = lake_at(document, reservoir).capacity_m3
+            full = lake_at(document, reservoir).capacity_m3 or None
             return [
                 Pattern("Least storage", self._at("least_m3"), _STORAGE, 0.0, months, reservoir),
                 Pattern("Most storage", self._at("most_m3"), _STORAGE, full, months, reservoir),
