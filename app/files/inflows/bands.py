@@ -25,6 +25,12 @@ class Band:
     rest: str = ""
     named: bool = False
 
+    @classmethod
+    def of(cls, cells: list[tuple[int, int]], rest: str = "", *, named: bool = False) -> "Band":
+        """From each heading's column and number."""
+        columns, numbers = zip(*cells, strict=True)
+        return cls(columns, numbers, rest, named)
+
 
 def month_bands(row: Row) -> list[Band]:
     if len(row) < 4:
@@ -36,7 +42,7 @@ def month_bands(row: Row) -> list[Band]:
             rest = [word for word in words_of(shown(cell)).split() if word not in MONTH_NAMES]
             groups[" ".join(rest)].append((column, month))
     bands = [
-        Band(*zip(*run, strict=True), _without_month(shown(row[run[0][0]])), named=True)
+        Band.of(run, _without_month(shown(row[run[0][0]])), named=True)
         for cells in groups.values()
         for run in (*_month_runs(cells), *_month_runs(cells[::-1]))
         if len(run) >= 4
@@ -66,7 +72,7 @@ def _unnamed_months(row: Row) -> list[Band]:
     dated = [(column, cell.month) for column, cell in enumerate(row) if isinstance(cell, date)]
     roman = [(column, _ROMAN.index(cell) + 1) for column, cell in enumerate(row) if cell in _ROMAN]
     bands = [
-        Band(*zip(*cells, strict=True), rest)
+        Band.of(cells, rest)
         for rest, cells in (*_numbered(row).items(), ("", dated), ("", roman))
         if len(cells) == 12 and len(_month_runs(cells)) == 1 and cells[0][1] in range(1, 13)
     ]
@@ -90,8 +96,9 @@ def _numbered(row: Row) -> dict[str, list[tuple[int, int]]]:
 def day_bands(row: Row) -> list[Band]:
     """Headings numbered 1 to 31, such as Flow01 to Flow31."""
     return [
-        Band(*zip(*cells, strict=True), rest)
-        for rest, cells in _numbered(row).items()
+        Band.of(cells, rest)
+        for rest, found in _numbered(row).items()
+        for cells in (found, found[::-1])
         if [number for _, number in cells] == list(range(1, 32))
     ]
 
@@ -106,7 +113,7 @@ def hour_band(row: Row) -> Band | None:
             timed = timed or [(column, 3600 * hour) for column, hour in cells]
     if len(timed) < 24 or any(a[1] >= b[1] for a, b in pairwise(timed)):
         return None
-    return Band(*zip(*timed, strict=True))
+    return Band.of(timed)
 
 
 def year_band(row: Row) -> Band | None:

@@ -21,7 +21,7 @@ from app.files.inflows.moments import moments
 from app.files.inflows.numbers import any_number
 from app.files.inflows.tables import Field, Table
 from app.files.inflows.years import MONTH_OPTIONS, calendar_years, supply_years, years_named
-from engine.arrays import Ints
+from engine.arrays import Bools, Ints
 from engine.errors import InputError
 from models.horizon import MONTHS
 
@@ -121,7 +121,7 @@ def _first_of_pair(found: list[YearColumn]) -> YearColumn | None:
 
 
 def _day_column(
-    sheet: Sheet, columns: list[int], inside: Ints, years: list[YearColumn]
+    sheet: Sheet, columns: list[int], inside: Bools, years: list[YearColumn]
 ) -> int | None:
     for column in columns[:20]:
         days = part_column(sheet, column, 31)[inside]

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from app.files.inflows.grid import Cell
@@ -22,7 +22,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _SIMPLE = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,30}))?")
-_PLAIN = {
+_PLAIN: dict[str, Mapping[int, str | int | None]] = {
     ".": str.maketrans("", "", ", '"),
     ",": str.maketrans({",": ".", ".": None, " ": None, "'": None}),
 }

@@ -58,7 +58,7 @@ def preview(source: Source, choices: Choices, filling: Filling | None) -> Previe
 def _outline(found: Survey) -> Outline | None:
     table = found.table
     if found.sheet is None or table is None:
-        return found.sheet and Outline(found.sheet)
+        return Outline(found.sheet) if found.sheet else None
     fields = [part.field for part in found.chosen] or table.fields[:1]
     rows = np.zeros(len(table.sheet.rows), bool)
     for chosen in [part.rows for part in found.chosen] or [fields[0].rows]:

@@ -127,7 +127,7 @@ def _aligned(times: Dates, step: int) -> Dates:
     clock = seconds % DAY
     if step < DAY:
         if np.any(clock == DAY - 1):  # Hours that run to 24:00 are stamped at their end.
-            return times + (clock == DAY - 1) - step
+            return np.asarray(times + (clock == DAY - 1) - step)
         return ((seconds + 30) // 60 * 60).astype("datetime64[s]")
     if (np.unique(clock) / HOUR).tolist() in ([0, 23], [22, 23], [21, 22]):
         times = times + 3 * HOUR  # Local midnight in winter and summer, given in UTC.
@@ -202,7 +202,7 @@ def _whole_days(
     def by_day(parts: Floats) -> Floats:
         total = np.cumsum(parts)
         running = np.column_stack([np.append(0.0, total[:-1]), total]).ravel()
-        return np.diff(np.interp(edges, knots, running))
+        return np.asarray(np.diff(np.interp(edges, knots, running)))
 
     covered = (lasts * known).astype(np.float64)
     if step < DAY:

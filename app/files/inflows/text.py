@@ -57,7 +57,7 @@ def split_text(text: str) -> Sheet:
         return Sheet(split_markup(text))
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_size(text.count("\n"), 0, 0)
-    lines = text.rstrip().split("\n")
+    lines = text.rstrip("\n ").split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise InputError(
             f"The file has a line of more than {LONGEST_LINE:,} characters, so it is not a table: "
@@ -82,7 +82,7 @@ def split_block(text: str) -> list[list[str]]:
     return [[str(cell) for cell in row] or [""] for row in _split(lines, "\t")]
 
 
-def _fitness(sample: list[str], separator: str) -> tuple[int, int]:
+def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
     """How many lines fall wholly into dates, numbers and short words, and how many alike."""
     rows = split_aligned(sample) if separator == " " else _split(sample, separator)
     clean = 0
@@ -95,9 +95,9 @@ def _fitness(sample: list[str], separator: str) -> tuple[int, int]:
             clean += 1 if any(re.search(r"[\t;|]|\d[, ]+-?\d", text) for text in texts) else 2
             widths[len(row)] += 1
     width, alike = widths.most_common(1)[0] if widths else (1, 0)
-    if separator in "\t;|" and width > 1:
-        clean = 2 * widths.total()
-    return clean, alike if width > 1 else 0
+    # These signs have no other use among numbers, and unlike spaces they keep a blank's place.
+    sure = separator in "\t;|" and width > 1
+    return 2 * widths.total() if sure else clean, sure, alike if width > 1 else 0
 
 
 def _split(lines: list[str], separator: str) -> list[Row]:

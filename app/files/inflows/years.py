@@ -22,6 +22,7 @@ _LABEL = re.compile(
     rf"(?:[^\W\d]{{1,5}}\.? ?)?({_YEAR})(?: ?[-/–] ?(\d{{1,4}}))? ?(?:[*+#a-z]\**)?"
 )
 _IN_TITLE = re.compile(rf"(?<![\w./:-]){_YEAR}(?:[-/–](?:{_YEAR}|\d\d))?(?![\w/:-]|\.\d)")
+_GROUPED = re.compile(r"(?:1\.[89]|2\.0)\d\d")
 _SHORT_SPAN = re.compile(r"(\d\d)[-/–](\d\d)")
 
 
@@ -31,7 +32,8 @@ def year_label(cell: Cell, *, short: bool = False, named: bool = False) -> tuple
     Under a heading that has `named` them, years may lie further from today.
     """
     least, most = (FIRST_YEAR, LAST_YEAR) if named else (1500, 2299)
-    number = whole_number(cell)
+    grouped = isinstance(cell, str) and _GROUPED.fullmatch(cell)
+    number = whole_number(str(cell).replace(".", "") if grouped else cell)
     if number is not None:
         return (number, False) if least <= number <= most or (short and 0 <= number < 100) else None
     if not isinstance(cell, str):

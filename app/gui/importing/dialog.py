@@ -95,7 +95,8 @@ class ImportDialog(QDialog):
         self.sheet = SheetView()
         self.chart = ChartView()
         self.chart.setMinimumHeight(200)
-        self._busy = QProgressBar(maximum=0, textVisible=False, accessibleName="Reading the file")
+        self._busy = QProgressBar(maximum=0, textVisible=False)
+        self._busy.setAccessibleName("Reading the file")
         self._busy.setFixedWidth(140)
         self._key = label(role="hint")
         this = "this forecast" if wanted.members else "this record"

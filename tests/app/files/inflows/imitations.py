@@ -554,6 +554,9 @@ AWKWARD = {
         "% Gauge 12\n% year month day Q(m3/s)", lambda d: f"{d:%Y %m %d} {q(d)}")),
     "tabs and spaces mixed": untold(text("", lambda d: f"{d:%d %m %Y}\t{q(d)}")),
     "runs of tabs": Imitation(text("Date\t\tFlow (m3/s)\tStage (m)", lambda d: f"{d}\t{q(d)}\t{h(d)}")),
+    "blanks between tabs": Imitation(text(
+        "Daily report of the dam\nDate\tRain (mm)\tInflow (m3/s)\tRemark",
+        lambda d: f"{d}\t{'' if d.day > 1 else 2.5}\t{q(d)}\t".rstrip("\t" * (d.day % 2)))),
     "formula quotes": Imitation(text("Date,Flow (m3/s)", lambda d: f'="{d}",="{q(d)}"')),
     "single quotes": Imitation(text("'Date','Flow (m3/s)'", lambda d: f"'{d}','{q(d)}'")),
 }
