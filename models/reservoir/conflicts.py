@@ -34,6 +34,11 @@ def _bare(value: float) -> str:
     return amount(value, Quantity.VOLUME, 4, bare=True)
 
 
+def _joined(clauses: list[str]) -> str:
+    """The clauses hold commas and 'and's of their own."""
+    return listed(clauses) if len(clauses) < 3 else f"{'; '.join(clauses[:-1])}; and {clauses[-1]}"
+
+
 @dataclass(frozen=True)
 class Conflict:
     """One rank's misses in a plan. `missed` is by row. With no evidence it gives no cause."""
@@ -55,7 +60,9 @@ class Conflict:
         for index in sorted(ordered[:_MOST_SPELLS]):
             misses = own[spell[steps[own]] == index]
             causes = self._causes(misses, spell == index)
-            text = self._miss(misses) + (f": {listed(causes)}." if causes else ".")
+            if not causes and self.evidence and len(ordered) > 1:
+                causes = ["avoiding that would cost as much or more at other times"]
+            text = self._miss(misses) + (f": {_joined(causes)}." if causes else ".")
             told.append(text[0].upper() + text[1:])
         if rest := len(ordered[_MOST_SPELLS:]):
             others = _volume(totals[ordered[_MOST_SPELLS:]].sum())
@@ -138,7 +145,7 @@ class Conflict:
         physical = list(self._physical(self.evidence, priced, spell, around))
         clauses = [*self._water(priced, told), *higher, *physical]
         if len(clauses) > _MOST_CLAUSES:
-            clauses[_MOST_CLAUSES - 1 :] = ["other limits bind too"]
+            clauses[_MOST_CLAUSES - 1 :] = ["other limits bind as well"]
         return clauses
 
     def _water(self, priced: Bools, told: Ints) -> Iterator[str]:
@@ -212,18 +219,19 @@ class Conflict:
             floor = "down to its dead storage" if lakes.dead[lake] else "empty"
             shut = passing & (outflow <= dust)
             low = storage <= lakes.dead[lake] + dust
-            for steps, text in (
-                (held & (storage >= lakes.capacity[lake] - dust), f"{subject} is full"),
-                ((held | shut) & low, f"{subject} is {floor}"),
-                (shut & ~low & priced[lake], f"{subject} releases nothing"),
-                (
-                    passing & (outflow >= lakes.outlet[lake] - dust),
-                    f"{self._of('outlet', lake)} passes its most, "
-                    f"{amount(reservoir.outlet_m3s or 0.0, Quantity.FLOW)},",
-                ),
-            ):
-                if steps.any():
-                    yield f"{text} {self._when(np.flatnonzero(steps))}"
+            states = {
+                "is full": held & (storage >= lakes.capacity[lake] - dust),
+                f"is {floor}": (held | shut) & low,
+                "releases nothing": shut & ~low & priced[lake],
+            }
+            found = [(np.flatnonzero(on), text) for text, on in states.items() if on.any()]
+            found.sort(key=lambda pair: pair[0][0])
+            if found:
+                yield f"{subject} {listed([f'{text} {self._when(at)}' for at, text in found])}"
+            wide_open = (passing | (spell & held)) & (outflow >= lakes.outlet[lake] - dust)
+            if wide_open.any():
+                most = amount(reservoir.outlet_m3s or 0.0, Quantity.FLOW)
+                yield f"{self._of('outlet', lake)} can pass only {most}"
 
 
 def if_promoted(scenario: Scenario, best: Solution, rank: int, above: int, watch: Watch) -> str:

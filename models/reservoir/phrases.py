@@ -64,9 +64,13 @@ def when(horizon: Horizon, steps: Sequence[int]) -> str:
         return f"{at} {number} from {label(runs[0][0])} to {label(runs[-1][1])}"
     if all(last - first < 2 for first, last in runs) and len(set(steps)) <= _MOST_RUNS:
         return f"{at} {listed([label(step) for step in sorted(set(steps))])}"
-    return listed(
-        [f"{at} {label(a)}" if a == b else f"from {label(a)} to {label(b)}" for a, b in runs]
-    )
+    return listed([f"{at} {label(a)}" if a == b else _span(label(a), label(b)) for a, b in runs])
+
+
+def _span(first: str, last: str) -> str:
+    """A year that both ends share is said once."""
+    year = last.rpartition(" ")[2]
+    return f"from {first.removesuffix(f' {year}')} to {last}"
 
 
 def _runs(numbers: Sequence[int]) -> list[tuple[int, int]]:

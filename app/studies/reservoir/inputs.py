@@ -41,7 +41,7 @@ def inflow_facts(system: ReservoirSystem) -> Iterator[tuple[str, str]]:
 
 
 def _given(*entries: Entry) -> tuple[Column, ...]:
-    columns = (column(*entry, digits=5) for entry in entries)
+    columns = (column(*entry, digits=5 if entry[2] is Quantity.LEVEL else 4) for entry in entries)
     return tuple(c for c in columns if any(value is not None for value in c.values))
 
 

@@ -57,7 +57,9 @@ def conflicts(
         as_settled = (assessment.shortfalls <= problem.allowed)[: rank + 1].all()
         evidence = problem.evidence.get(rank) if as_settled else None
         conflict = Conflict(scenario, path, assessment.missed, rank, evidence)
-        parts = [f"'{scenario.ranks[rank].name}' gives way by {_volume(shortfall)}."]
+        steps = int(np.count_nonzero(assessment.by_step[rank]))
+        summed = f", added up over {counted(steps, scenario.horizon.step.noun)}" * (steps > 1)
+        parts = [f"'{scenario.ranks[rank].name}' gives way by {_volume(shortfall)}{summed}."]
         parts += conflict.sentences()
         movable = [rival for rival in conflict.rivals() if scenario.ranks[rival].requirement]
         if avoidable:

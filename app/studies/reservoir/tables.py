@@ -14,6 +14,8 @@ from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Assessment, Trajectory
 from models.units import Quantity
 
+# As a share of the capacity.
+_ROUNDING = 1e-10
 _BALANCE = Balance(
     plus=("start_storage_m3", "inflow_m3"),
     minus=("release_m3", "spill_m3", "evaporation_m3", "storage_m3"),
@@ -94,8 +96,15 @@ def _volumes(key: str, heading: str, values: Floats, *, total: bool = True) -> C
     return column(key, heading, Quantity.VOLUME, values, total=total)
 
 
+def _without_rounding(path: Trajectory, smallest: float) -> Trajectory:
+    """A column of zeros with one 1e-9 in it would be shown to twelve decimals."""
+    cleaned = {name: np.where(np.abs(v) < smallest, 0.0, v) for name, v in vars(path).items()}
+    return Trajectory(**{**cleaned, "energy": np.where(cleaned["release"] > 0, path.energy, 0.0)})
+
+
 def _schedule(scenario: Scenario, path: Trajectory, lake: int) -> Table:
     horizon, reservoir = scenario.horizon, scenario.system.reservoirs[lake]
+    path = _without_rounding(path, _ROUNDING * reservoir.capacity_m3)
     columns = [
         steps_column(horizon),
         _volumes("start_storage_m3", "Storage at start", path.start[lake], total=False),
@@ -116,7 +125,7 @@ def _schedule(scenario: Scenario, path: Trajectory, lake: int) -> Table:
         columns.append(
             column("energy_mwh", "Energy", Quantity.ENERGY, path.energy[lake], total=True)
         )
-    dry = (path.inflow[lake] > scenario.lakes.inflow[lake]).any()
+    dry = (path.inflow[lake] > scenario.lakes.inflow[lake] + scenario.dust).any()
     return Table(
         key=f"schedule:{lake}",
         title=titled("Schedule", scenario, lake),

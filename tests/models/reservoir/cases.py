@@ -173,3 +173,17 @@ def _random_need(rng, name, lakes, size):
     of = str(rng.choice(["storage", "outflow"]))
     fall, rise = ends(0.2 * size / (2.6e6 if of == "outflow" else 1))
     return kind(**common, of=of, most_fall=fall, most_rise=rise)
+
+
+def check_physics(scenario, path):
+    """The water balances to 1e-9 of capacity, and no physical limit is passed."""
+    lakes = scenario.lakes
+    capacity = lakes.capacity[:, None]
+    before = np.column_stack([lakes.start, path.storage[:, :-1]])
+    left = before + path.inflow + path.upstream - path.release - path.spill - path.evaporation
+    assert (np.abs(left - path.storage) <= 1e-9 * capacity).all()
+    assert min(path.storage.min(), path.release.min(), path.evaporation.min()) >= 0
+    assert (path.storage <= capacity).all()
+    assert (path.release <= lakes.outlet).all()
+    assert (path.storage == capacity)[np.abs(path.spill) > 1e-12 * capacity].all()
+    assert (path.storage >= lakes.dead[:, None] - 1e-12 * capacity)[path.release > 0].all()

@@ -177,7 +177,7 @@ class Oracle:
         fall, rise = (None if v is None else v * per for v in (need.most_fall, need.most_rise))
         return self._outside(change, fall and -fall, rise)
 
-    def gain_over(self, path, value):
+    def gain_over(self, value):
         """How much better than a plan with this objective value any can do, as a share of it."""
         lakes, aim, steps = self.system.reservoirs, self.system.objective, len(self.months)
         cells = [(i, r, t, m) for i, r in enumerate(lakes) for t, m in enumerate(self.months)]
