@@ -23,7 +23,7 @@ from engine.watch import Watch
 from models.reservoir.exact.solve import solve
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory
-from models.reservoir.uncertainty.following import asked_by, follow_releases
+from models.reservoir.uncertainty.following import asked_by, due_of, follow_releases
 from models.reservoir.uncertainty.futures import Futures, futures_of
 from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
 from models.reservoir.uncertainty.spread import Spread, spread_of
@@ -36,7 +36,6 @@ STOPPED = Sentence(
 )
 # Means that differ by a smaller share are not worth a sentence.
 _NOTABLE = 0.005
-_MOST_BARS = 60
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,7 @@ def ensemble_plan(project: Project, watch: Watch) -> Report:
         sentences=(
             _first_release(scenario, hedged, plain),
             what_if.headline(hedged.spread, futures, "Under this plan"),
+            *rationing(scenario, hedged),
             Sentence(text=manner_of(scenario, project.uncertainty.keep_bands)),
             STOPPED if watch.stopped else Sentence(text=caution),
             *futures_notes(futures, whole, project),
@@ -75,8 +75,7 @@ def ensemble_plan(project: Project, watch: Watch) -> Report:
         charts=(*release_charts, *fan_charts, *chance_charts),
         tables=(
             *release_tables,
-            _comparison(hedged.spread, plain.spread),
-            *chance_tables,
+            *(_with_mean_plan(table, plain.spread) for table in chance_tables),
             *fan_tables,
             *asked_schedules(scenario, hedged.path, hedged.asked),
             fans.members(hedged.spread, futures.names, futures.inflows),
@@ -114,6 +113,19 @@ def hedge(
     return outcome(best), outcome(plain)
 
 
+def rationing(scenario: Scenario, hedged: Outcome) -> list[Sentence]:
+    """Why a plan may fail in futures that had the water."""
+    due = np.minimum(due_of(scenario), scenario.lakes.outlet)
+    held = np.maximum(due - hedged.asked, 0.0).sum()
+    if held <= _NOTABLE * due.sum():
+        return []
+    text = (
+        f"It releases {amount(held / due.sum(), Quantity.SHARE, 2)} less than is required, to "
+        "guard against dry futures. That counts as failing in the wet ones too, until you re-plan."
+    )
+    return [Sentence(text=text)]
+
+
 def asked_schedules(scenario: Scenario, path: Trajectory, asked: Floats) -> list[Table]:
     """Schedules for the mean inflow, with the releases that the plan asks for in any future."""
     tables = []
@@ -128,8 +140,7 @@ def asked_schedules(scenario: Scenario, path: Trajectory, asked: Floats) -> list
 
 def as_json(report: Report) -> dict[str, Any]:
     releases = [table.rows() for table in report.tables if table.key.startswith("releases:")]
-    comparison = report.table("comparison").rows()
-    return {"releases": releases, "comparison": comparison, **what_if.as_json(report)}
+    return {"releases": releases, **what_if.as_json(report)}
 
 
 def _headline(hedged: Spread, plain: Spread, futures: Futures) -> Sentence:
@@ -162,24 +173,16 @@ def _first_release(scenario: Scenario, hedged: Outcome, plain: Outcome) -> Sente
     return Sentence(text=f"{text}, where the plan for the mean releases {theirs}.")
 
 
-def _comparison(hedged: Spread, plain: Spread) -> Table:
-    columns = []
-    for key, whose, spread in (
-        ("", "This plan", hedged),
-        ("_of_mean_plan", "Plan for the mean", plain),
-    ):
-        chances, means = spread.chances, spread.totals.mean(axis=0)
-        columns += [
-            column(
-                f"chance{key}", f"{whose}: chance of failing", Quantity.SHARE, chances, digits=2
-            ),
-            column(f"mean_shortfall{key}_m3", f"{whose}: mean shortfall", Quantity.VOLUME, means),
-        ]
-    return Table(
-        key="comparison",
-        title="Against the plan for the mean",
-        columns=(*fans.rank_columns(hedged.scenario), *columns),
+def _with_mean_plan(table: Table, plain: Spread) -> Table:
+    """The table of requirements, with how each fares under the plan for the mean."""
+    if table.key != "requirements":
+        return table
+    whose, means = "Plan for the mean", plain.totals.mean(axis=0)
+    columns = (
+        column("mean_plan_chance", f"{whose}: chance", Quantity.SHARE, plain.chances, digits=2),
+        column("mean_plan_shortfall_m3", f"{whose}: mean shortfall", Quantity.VOLUME, means),
     )
+    return table.model_copy(update={"columns": (*table.columns, *columns)})
 
 
 def _releases(
@@ -193,9 +196,8 @@ def _releases(
             column("mean_plan_m3", "Plan for the mean", Quantity.VOLUME, theirs, total=True),
         ]
         key, title = f"releases:{lake}", titled("Releases", scenario, lake)
-        table = fans.by_step(key, title, horizon, columns)
-        short = horizon.count <= _MOST_BARS
-        tables.append(table.model_copy(update={"role": "summary"}) if short else table)
+        tables.append(fans.in_front(fans.by_step(key, title, horizon, columns)))
+        short = horizon.count <= fans.MOST_BARS
         traces = (
             Trace(column="release_m3", label="This plan", style="bar" if short else "line"),
             Trace(column="mean_plan_m3"),

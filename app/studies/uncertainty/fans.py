@@ -12,6 +12,9 @@ from models.reservoir.uncertainty.following import bands_of
 from models.reservoir.uncertainty.spread import Spread
 from models.units import Quantity
 
+MOST_BARS = 60
+_GREY = 6
+_COLOURS = {"most_m3": 3, "least_m3": 4}
 _QUANTILES = (
     ("lowest_m3", "Lowest", 0.0),
     ("p10_m3", "One in ten below", 0.1),
@@ -26,6 +29,11 @@ def by_step(key: str, title: str, horizon: Horizon, columns: list[Column]) -> Ta
     return Table(key=key, title=title, dates=dates_of(horizon), columns=(steps, *columns))
 
 
+def in_front(table: Table) -> Table:
+    """On the first sheet and the first tab, if it is short enough."""
+    return table.model_copy(update={"role": "summary"}) if table.length <= MOST_BARS else table
+
+
 def storage_limits(scenario: Scenario, lake: int) -> tuple[list[Column], list[Trace]]:
     """The capacity, the dead storage and any bands, to draw with a storage."""
     bands, steps = bands_of(scenario), scenario.horizon.count
@@ -36,7 +44,9 @@ def storage_limits(scenario: Scenario, lake: int) -> tuple[list[Column], list[Tr
         ("least_m3", "Least storage", bands.floor[lake]),
     )
     columns = [column(k, name, Quantity.VOLUME, v) for k, name, v in limits if np.isfinite(v).any()]
-    return columns, [Trace(column=limit.key, style="limit") for limit in columns]
+    return columns, [
+        Trace(column=c.key, style="limit", colour=_COLOURS.get(c.key, _GREY)) for c in columns
+    ]
 
 
 def storage_fans(spread: Spread, planned: Floats, label: str) -> tuple[list[Table], list[Chart]]:
@@ -49,10 +59,12 @@ def storage_fans(spread: Spread, planned: Floats, label: str) -> tuple[list[Tabl
         ]
         columns.append(column("planned_m3", label, Quantity.VOLUME, planned[lake]))
         limits, lines = storage_limits(scenario, lake)
-        title = titled(f"Storage at the {scenario.horizon.step.noun}'s end", scenario, lake)
+        title = titled("Range of storages", scenario, lake)
         tables.append(by_step(f"fan:{lake}", title, scenario.horizon, columns + limits))
         traces = (
-            Trace(column="lowest_m3", upper="highest_m3", style="band", label="All", colour=0),
+            Trace(
+                column="lowest_m3", upper="highest_m3", style="band", label="All futures", colour=0
+            ),
             Trace(column="p10_m3", upper="p90_m3", style="band", label="Eight in ten", colour=0),
             Trace(column="median_m3", colour=0),
             Trace(column="planned_m3", colour=1),
@@ -92,11 +104,14 @@ def chances(spread: Spread) -> tuple[list[Table], list[Chart]]:
         columns=(column("month", "Month", Quantity.DATE, months), *columns),
     )
     bars = tuple(
-        Trace(column=one.key, style="bar" if len(months) <= 60 else "line")
+        Trace(column=one.key, style="bar" if len(months) <= MOST_BARS else "line")
         for one, chance in zip(columns, spread.chances, strict=True)
         if chance
     )
-    chart = Chart(title=by_month.title, table="chances", x="month", traces=bars, y_title="Chance")
+    title = by_month.title
+    if len(bars) == 1:
+        title = f"Chance that '{by_month.column(bars[0].column).heading}' fails, by month"
+    chart = Chart(title=title, table="chances", x="month", traces=bars, y_title="Chance")
     return [overall, by_month], [chart] if bars else []
 
 

@@ -13,7 +13,7 @@ from app.studies.reservoir.tables import schedule_tables, titled
 from app.studies.searching import as_reported, method_fact
 from app.studies.uncertainty import fans, what_if
 from app.studies.uncertainty.course import Course, plan_in_force, reservoirs_of
-from app.studies.uncertainty.ensemble_plan import STOPPED, asked_schedules, hedge
+from app.studies.uncertainty.ensemble_plan import STOPPED, asked_schedules, hedge, rationing
 from app.studies.uncertainty.subject import futures_notes, futures_phrase, manner_of
 from engine.arrays import Floats
 from engine.errors import InputError
@@ -27,8 +27,6 @@ from models.reservoir.uncertainty.spread import SLIGHT
 from models.reservoir.uncertainty.stretch import joined, part_of, remainder
 from models.units import Quantity
 from models.wording import amount, counted
-
-_MOST_BARS = 60
 
 
 @dataclass(frozen=True)
@@ -128,7 +126,11 @@ def _plan_rest(
     report = Report(
         title="",
         headline=what_if.headline(hedged.spread, futures, "Under the new plan"),
-        sentences=(Sentence(text=manner_of(scenario, project.uncertainty.keep_bands)), *notes),
+        sentences=(
+            *rationing(scenario, hedged),
+            Sentence(text=manner_of(scenario, project.uncertainty.keep_bands)),
+            *notes,
+        ),
         charts=(*fan_charts, *chance_charts),
         tables=(*chance_tables, *fan_tables),
         figures={"objective": float(hedged.spread.objective.mean())},
@@ -159,7 +161,7 @@ def _for_one(
     chosen = project.method_settings.get(settings.method)
     watch.report(0.0, "Finding out what can still be met")
     planner = ReservoirPlanner(scenario, watch.stage(0.0, 0.3))
-    path, _ = plan_again(
+    path = plan_again(
         planner.problem,
         last,
         settings.method,
@@ -244,9 +246,10 @@ def _changes(
         columns = [column(key, name, Quantity.VOLUME, values) for key, name, values in volumes]
         limits, lines = fans.storage_limits(whole, lake)
         key = f"changes:{lake}"
-        tables.append(fans.by_step(key, titled("Changes", whole, lake), horizon, columns + limits))
+        table = fans.by_step(key, titled("Changes", whole, lake), horizon, columns + limits)
+        tables.append(fans.in_front(table))
         for what, title, extra in (("storage", "Storage", lines), ("release", "Outflow", [])):
-            bars = what == "release" and horizon.count <= _MOST_BARS
+            bars = what == "release" and horizon.count <= fans.MOST_BARS
             traces = [
                 Trace(
                     column=f"{prefix}{what}_m3",

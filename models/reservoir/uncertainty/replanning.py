@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.methods.method import Value
-from engine.run import Run, run
+from engine.run import run
 from engine.watch import Watch
 from models.reservoir.balance import balance_step
 from models.reservoir.problem import ScheduleProblem
@@ -75,7 +75,7 @@ def plan_again(
     seed: int,
     settings: Mapping[str, Value] | None = None,
     watch: Watch | None = None,
-) -> tuple[Trajectory, Run]:
+) -> Trajectory:
     """The search starts from the last plan, and that plan stands unless another is better."""
     scenario = problem.scenario
     same_releases = simulate(scenario, last.release)
@@ -91,5 +91,5 @@ def plan_again(
         loss = scenario.goal.sense * (own.objective - level.objective)
         kept = own.shortfalls <= np.maximum(level.shortfalls, problem.allowed)
         if kept.all() and loss <= _SAME * abs(level.objective):
-            return path, found
-    return best, found
+            return path
+    return best

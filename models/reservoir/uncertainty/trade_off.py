@@ -2,24 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from functools import partial
+from itertools import combinations, pairwise
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.front import find_front
 from engine.problem import Problem, Scores
 from engine.watch import Watch
-from models.reservoir.exact.solve import solve
-from models.reservoir.goal import SHORTAGE, TARGET, Goal, goal_of
+from models.reservoir.exact.aims import CONVEX_AIMS, linear_cost, most_energy
+from models.reservoir.exact.programme import Answer
+from models.reservoir.exact.solve import Solution, solve, solve_within
+from models.reservoir.exact.water import Water
+from models.reservoir.goal import BENEFIT, SHORTAGE, TARGET, Goal, goal_of
 from models.reservoir.objectives import MostBenefit, MostEnergy
 from models.reservoir.problem import ScheduleProblem
 from models.reservoir.rules.curves import roughness
 from models.reservoir.rules.problem import RuleProblem
 from models.reservoir.scenario import Scenario
 from models.reservoir.scoring import objective_of
-from models.reservoir.simulation import Trajectory
+from models.reservoir.simulation import Trajectory, assess, simulate
 from models.reservoir.uncertainty.criteria import MEASURES, supplies_of
 from models.reservoir.uncertainty.description import Criterion
 from models.reservoir.uncertainty.spread import SLIGHT
@@ -28,7 +32,13 @@ from models.wording import amount
 
 _MOST_VARIABLES = 2000
 _POPULATION = 100
-_BLENDS = np.linspace(0, 1, 12)[1:-1, None]
+_STARTS = 130
+_LINEAR = (TARGET, BENEFIT)
+_MOST_PROGRAMMES = 18
+# Programmes times their releases.
+_PROGRAMME_WORK = 3000
+# A step's storage is tied to its neighbours', so most variables must move together.
+_SETTINGS = {"F": 0.3, "CR": 0.9}
 # What a unit of roughness in a rule's curves costs, as a share of the spread of each criterion.
 _ROUGHNESS = 0.02
 
@@ -82,13 +92,13 @@ class _TradeOff(Problem):
     def evaluations(self) -> int:
         """A few seconds of search, however long the record."""
         steps = self.criteria.scenario.lakes.inflow.size * len(self.criteria.names)
-        return int(np.clip(round(2e8 / steps, -3), 5_000, 150_000))
+        return int(np.clip(round(2e8 / steps, -3), 5_000, 60_000))
 
 
 class ScheduleTradeOff(_TradeOff):
     """The requirements that are not traded give up no more than they must.
 
-    The search starts from each criterion's own best plan, and from blends of those.
+    The search starts from each criterion's own best plan, and from plans that lie between those.
     """
 
     def __init__(self, criteria: Criteria, watch: Watch) -> None:
@@ -103,8 +113,17 @@ class ScheduleTradeOff(_TradeOff):
         self.criteria, self.schedules = criteria, ScheduleProblem(scenarios[0], watch.aside())
         self.lower, self.upper = self.schedules.lower, self.schedules.upper
         bests = [self.schedules.best, *(solve(one, watch.aside()) for one in scenarios[1:])]
-        ends = [self.schedules.point_of(best.path.storage) for best in bests]
-        self.starts = np.vstack([ends, *(a + _BLENDS * (b - a) for a, b in combinations(ends, 2))])
+        starts = []
+        for first, second in combinations(range(len(bests)), 2):
+            ends = bests[first].path, bests[second].path
+            paths = [
+                ends[0],
+                *_between(scenarios[first], scenarios[second], bests[0], ends, watch),
+                ends[1],
+            ]
+            points = [self.schedules.point_of(path.storage) for path in paths]
+            starts += [np.linspace(*pair, _STARTS // len(paths)) for pair in pairwise(points)]
+        self.starts = np.unique(np.vstack(starts), axis=0)
 
     def values(self, points: Floats) -> Floats:
         return self.criteria.reported(self.schedules.indicators(points, self.criteria.goals)[0])
@@ -112,6 +131,43 @@ class ScheduleTradeOff(_TradeOff):
     def evaluate(self, points: Floats) -> Scores:
         values, violations = self.schedules.indicators(points, self.criteria.goals)
         return Scores(self.criteria.senses * self.criteria.reported(values), violations)
+
+
+def _between(
+    first: Scenario,
+    second: Scenario,
+    best: Solution,
+    ends: tuple[Trajectory, Trajectory],
+    watch: Watch,
+) -> list[Trajectory]:
+    """Plans on the way between two ends: the best on one goal, at even steps of the other.
+
+    They are only starts, so the relaxed programme will do. None where neither goal is linear.
+    """
+    limited, aimed = (first, second) if first.goal.kind in _LINEAR else (second, first)
+    if limited.goal.kind not in _LINEAR:
+        return []
+    aim = CONVEX_AIMS.get(aimed.goal.kind, partial(most_energy, radius=1.0))
+    levels = [limited.goal.sense * assess(limited, end).objective for end in ends]
+    scale = max(*map(abs, levels), 1e-9)
+
+    def cost(level: float, water: Water, _short: Ints, _rows: Ints) -> Answer | None:
+        # The two differ only in their goal, which is all that a cost reads.
+        water.scenario = limited
+        variables, weights = linear_cost(water)
+        (row,) = water.programme.at_most(level / scale)
+        water.programme.add(row, (variables, np.asarray(weights) / scale))
+        water.scenario = aimed
+        return aim(water)
+
+    paths, water_on = [], partial(Water, scenario=aimed, around=best.path)
+    count = int(np.clip(_PROGRAMME_WORK // aimed.lakes.inflow.size, 3, _MOST_PROGRAMMES))
+    for level in np.linspace(levels[0], levels[1], count + 2)[1:-1]:
+        if watch.stopped:
+            break
+        if found := solve_within(water_on, best.shortfalls, partial(cost, level)):
+            paths.append(simulate(aimed, found[0].releases(found[1].values)))
+    return paths
 
 
 class RuleTradeOff(_TradeOff):
@@ -143,7 +199,7 @@ def trace(
     problem: ScheduleTradeOff | RuleTradeOff, evaluations: int, seed: int, watch: Watch
 ) -> tuple[Floats, int]:
     """The points of the front, best on the first criterion first, and the evaluations used."""
-    settings = {"population": min(_POPULATION, max(evaluations // 10, 10))}
+    settings = {**_SETTINGS, "population": min(_POPULATION, max(evaluations // 10, 10))}
     front = find_front(
         problem, evaluations=evaluations, seed=seed, settings=settings, starts=problem.starts,
         watch=watch,

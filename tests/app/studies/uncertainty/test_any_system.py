@@ -1,0 +1,66 @@
+"""Every study gives a report, or a plain refusal, on any system."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from app.files.project import PlanSettings, Project
+from app.report_json import report_json
+from app.studies.uncertainty import ensemble_plan, kept, replan, trade_offs, what_if, worst_case
+from engine.errors import InputError
+from engine.watch import Watch
+from models.horizon import Step
+from models.record import changed
+from models.reservoir.uncertainty.description import Today, TradeOffSettings, UncertaintySettings
+from models.wording import Wording
+from tests.models.reservoir.cases import random_system, series
+
+
+def random_project(seed):
+    rng = np.random.default_rng(seed)
+    system = random_system(seed, step=list(Step)[seed % 3])
+    horizon, lakes = system.horizon(), system.reservoirs
+    today = Today(
+        day=(horizon.starts[rng.integers(horizon.count)] - rng.integers(2)).item(),
+        storages_m3=tuple(rng.random() * lake.capacity_m3 for lake in lakes),
+        expect=("own", "mean", "all")[rng.integers(3)],
+    )
+    settings = UncertaintySettings(
+        today=today, trade_offs=TradeOffSettings(evaluations=200), keep_bands=rng.random() < 0.7
+    )
+    if rng.random() < 0.6:
+        start = horizon.start.replace(year=horizon.start.year + 8 * (rng.random() < 0.3))
+        volumes = rng.random((rng.integers(1, 5), rng.integers(1, 20))) * lakes[0].capacity_m3 / 3
+        settings = settings.with_forecast(0, tuple(series(v, start, horizon.step) for v in volumes))
+    return Project(system=system, plan=PlanSettings(evaluations=200), uncertainty=settings)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 120))]
+)
+def test_each_study_reports_or_refuses(seed):
+    project, reports = random_project(seed), []
+    stopped = Watch()
+    stopped.stop()
+    for module, watch in (
+        (what_if, Watch()),
+        (worst_case, stopped),
+        (ensemble_plan, Watch()),
+        (replan, Watch()),
+        (trade_offs, Watch()),
+    ):
+        with suppress(InputError):
+            report = getattr(module, module.__name__.rpartition(".")[2])(project, watch)
+            summary = report_json(report, Wording(), module.as_json(report))["summary"]
+            assert not any("not available" in line or "⟦" in line for line in summary)
+            reports.append(report)
+    assert reports
+    if reports[-1].has("front"):
+        reports.append(trade_offs.point_report(project, reports[-1], 1, Watch()))
+    for report in reports:
+        if report.has("schedule:0"):
+            project = kept.keep(project, report, "Plan", adopt=True)
+            project = changed(project, ("uncertainty", "source"), "range")
+            assert what_if.what_if(project, Watch()).figures["n_members"] == 21
+            assert kept.overlay(project, Watch()).table("plans").length == len(project.kept_plans)

@@ -1,0 +1,130 @@
+"""Replays water years month by month, to compare ways of planning by the shortage that they give.
+
+    python -m tools.replay_folsom folsom_daily_1904_2015.csv --column inflow --unit TAF
+
+The lake, demand and flood curve are those of the `drought` example. Each way of planning knows
+only the water years before the one being replayed, and the storage that it has reached.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from app.cli.inflows import add_reading_options, series_from
+from app.files.examples import load_example
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.watch import Watch
+from models.horizon import Horizon, Step
+from models.reservoir.description import ReservoirSystem
+from models.reservoir.exact.solve import solve
+from models.reservoir.goal import demands_of
+from models.reservoir.rules.indicators import supply_of
+from models.reservoir.scenario import Scenario, scenario_of
+from models.reservoir.uncertainty.description import FEWEST_YEARS
+from models.reservoir.uncertainty.following import asked_by, bands_of, due_of, follow_releases
+from models.reservoir.uncertainty.futures import record_years
+from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
+from models.series import Series
+from models.units import UNITS
+
+# The rest of the year with the mean of the earlier years, those years, and what is left of the
+# last plan: to releases for the rest of the year.
+Planner = Callable[[Scenario, Floats, Floats | None], Floats]
+
+
+def for_the_mean(rest: Scenario, _years: Floats, _last: Floats | None) -> Floats:
+    return asked_by(solve(rest).path, rest, bands_of(rest))
+
+
+def fixed(rest: Scenario, years: Floats, last: Floats | None) -> Floats:
+    return for_the_mean(rest, years, None) if last is None else last
+
+
+def for_the_ensemble(rest: Scenario, years: Floats, last: Floats | None) -> Floats:
+    known = [for_the_mean(rest, years, None), *([] if last is None else [last])]
+    return plan_for_all(HedgingProblem(rest, years, bands_of(rest), known), 1, Watch())
+
+
+def standard(rest: Scenario, _years: Floats, _last: Floats | None) -> Floats:
+    return due_of(rest)
+
+
+PLANNERS: dict[str, Planner] = {
+    "A plan fixed at the year's start": fixed,
+    "Monthly re-planning on the mean": for_the_mean,
+    "Monthly re-planning on the ensemble": for_the_ensemble,
+    "No plan: supply in full while it lasts": standard,
+}
+
+
+def replay(system: ReservoirSystem, record: Series, years: range, planner: Planner) -> Floats:
+    """The outflow in each month of these water years, which are named by their end."""
+    storage = np.array([lake.start_storage_m3 for lake in system.reservoirs])
+    outflows = []
+    for year in years:
+        horizon = _water_years(range(year, year + 1))
+        begun, volumes = record_years([record], horizon)
+        earlier = volumes[np.array(begun) < horizon.start.year]
+        if len(earlier) < FEWEST_YEARS:
+            raise InputError(f"The record has too few years before {year}: start later.")
+        asked = None
+        for month, inflow in enumerate(record.complete_over(horizon)):
+            today, members = horizon.starts[month].item(), earlier[:, :, month:]
+            ahead = Horizon(today, Step.MONTHLY, 12 - month)
+            rest = scenario_of(system, ahead, inflows=members.mean(axis=0), start=storage)
+            asked = planner(rest, members, None if asked is None else asked[:, 1:])
+            step = Horizon(today, Step.MONTHLY, 1)
+            actual = scenario_of(system, step, inflows=np.array([[inflow]]), start=storage)
+            path = follow_releases(asked[:, :1], bands_of(actual), actual)
+            storage = path.storage[:, 0]
+            outflows.append(path.outflow[0, 0])
+    return np.array(outflows)
+
+
+def table(system: ReservoirSystem, record: Series, years: range) -> Iterator[str]:
+    horizon = _water_years(years)
+    demand = demands_of(system, horizon)[0]
+
+    def line(name: str, outflow: Floats) -> str:
+        supply = supply_of(demand, outflow, np.repeat(years, 12))
+        return (
+            f"| {name} | {supply.shortage_index:.3f} | "
+            f"{supply.shortage_m3 / UNITS['TAF'].factor:,.0f} | {supply.failed_steps} | "
+            f"{supply.worst_shortage:.0%} |"
+        )
+
+    yield "| | Shortage index | Shortage (TAF) | Months short | Worst month |"
+    yield "|---|---|---|---|---|"
+    for name, planner in PLANNERS.items():
+        yield line(name, replay(system, record, years, planner))
+    foresight = solve(scenario_of(system, horizon, inflows=record.complete_over(horizon)))
+    yield line("Perfect foresight", foresight.path.outflow[0])
+
+
+def _water_years(years: range) -> Horizon:
+    return Horizon(date(years.start - 1, 10, 1), Step.MONTHLY, 12 * len(years))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("file", type=Path, help="the inflow record")
+    parser.add_argument("--first", type=int, default=1975, help="the first water year")
+    parser.add_argument("--last", type=int, default=2014, help="the last water year")
+    add_reading_options(parser)
+    args = parser.parse_args()
+    system = load_example("drought").system
+    assert isinstance(system, ReservoirSystem)
+    try:
+        for line in table(system, series_from(args.file, args), range(args.first, args.last + 1)):
+            print(line, flush=True)
+    except InputError as error:
+        sys.exit(error.message)
+
+
+if __name__ == "__main__":
+    main()
