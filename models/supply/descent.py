@@ -53,12 +53,10 @@ class Descent:
         targets = np.append(plan.shortfalls[:rank], 0.0)
         return _Search(self, targets, None).run(plan, watch, steps, 1e-9)
 
-    def cheapen(
-        self, plan: Plan, targets: Floats, watch: Watch, steps: int = 60, enough: float = 1e-8
-    ) -> Plan:
+    def cheapen(self, plan: Plan, targets: Floats, watch: Watch, steps: int = 60) -> Plan:
         """The cheapest plan near this one whose shortfalls keep to `targets`; or else this one."""
         usual_cost = np.abs(plan.costs).sum() / MILLION / len(plan.costs)
-        return _Search(self, targets, usual_cost or 1.0).run(plan, watch, steps, enough)
+        return _Search(self, targets, usual_cost or 1.0).run(plan, watch, steps, 1e-8)
 
     def tidied(self, plan: Plan, targets: Floats) -> Plan:
         """This plan without its crumbs of shortfall, which would be reported as missed limits."""
@@ -77,7 +75,7 @@ class Descent:
         """A step that only tries to lessen this rank, for the duals that say what prevents it."""
         search = _Search(self, np.append(plan.shortfalls[:rank], 0.0), None)
         search.stiffness = 1e-3
-        return search.steered(plan)
+        return search.steered(plan, Watch())
 
 
 class _Search:
@@ -97,7 +95,7 @@ class _Search:
             if watch.stopped or (self.cost_unit is None and not best.shortfalls[self.held]):
                 return best
             watch.report(number / steps)
-            step = self.steered(plan)
+            step = self.steered(plan, watch)
             if step is None:
                 break
             merit = self._merit(plan)
@@ -116,13 +114,13 @@ class _Search:
             self.stiffness = max(self.stiffness * factor, _LOOSEST)
         return min(best, self.mended(plan, watch), key=self._standing)
 
-    def steered(self, plan: Plan) -> Step | None:
+    def steered(self, plan: Plan, watch: Watch) -> Step | None:
         """A step, with the penalties raised until it makes good progress on the ranks held."""
         model = Linearised(self.slopes, plan, self.targets)
         slope, curvature = self._cost(plan)
         tolerable = np.maximum(0.5 * self._excess(plan), 1e-8)[: self.held]
         while True:
-            step = model.step(slope, curvature + self.stiffness, self.penalties)
+            step = model.step(slope, curvature + self.stiffness, self.penalties, watch)
             if step is None:
                 return None
             low = (step.excess[: self.held] > tolerable) & (
@@ -139,7 +137,7 @@ class _Search:
             if watch.stopped or not any(self._standing(plan)[:-1]):
                 break
             model = Linearised(self.slopes, plan, targets)
-            step = model.step(none, none + 1.0, self.penalties[: self.held])
+            step = model.step(none, none + 1.0, self.penalties[: self.held], watch)
             if step is None:
                 break
             plan = self.descent.replayed(step.state)

@@ -17,7 +17,7 @@ from models.wording import amount
 MOST_NODES = 300
 MOST_PIPES = 1000
 # Nodes and pipes times periods. The local solver's time grows a little faster than this.
-LARGEST_PLAN = 40_000
+LARGEST_PLAN = 20_000
 
 RequirementKind = Literal["aquifer_limits", "demand", "salinity", "final_level"]
 

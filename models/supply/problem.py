@@ -22,13 +22,17 @@ _EFFORT = 15_000
 
 
 class SupplyProblem(Problem):
-    """`settled` is a plan with the least shortfalls found. A violation is what goes past them."""
+    """`settled` is a plan with the least shortfalls found. A violation is what goes past them.
+
+    If the settling was `interrupted`, those shortfalls may well be avoidable.
+    """
 
     def __init__(self, system: SupplySystem, watch: Watch) -> None:
         self.network = network_of(system)
         self.limits = limits_of(system, self.network)
         self.descent = Descent(self.network, self.limits)
         self.settled = least_shortfalls(self.descent, watch)
+        self.interrupted = watch.stopped
         self.allowed = allowance(self.settled.shortfalls)
         self.encoding = self._easiest_encoding()
         self._hunches = Hunches.of(system)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from engine.arrays import Floats
+from engine.watch import Watch
 from models.supply.encoding import Plan
 from models.supply.slopes import Slopes
 
@@ -67,8 +68,10 @@ class Linearised:
         self._sides = np.concatenate([side for _, side in blocks])
         self._equalities = balances.shape[0]
 
-    def step(self, slope: Floats, curvature: Floats, penalties: Floats) -> Step | None:
-        """Minimise the quadratic plus the penalised excesses. None if the solver breaks down."""
+    def step(
+        self, slope: Floats, curvature: Floats, penalties: Floats, watch: Watch
+    ) -> Step | None:
+        """Minimise the quadratic plus the penalised excesses. None if stopped, or on a breakdown."""
         slopes, count, rows = self._slopes, len(slope), len(self._rows)
         settings = clarabel.DefaultSettings()
         settings.verbose = False
@@ -83,16 +86,18 @@ class Linearised:
             clarabel.ZeroConeT(self._equalities),
             clarabel.NonnegativeConeT(len(self._sides) - self._equalities),
         ]
-        found = clarabel.DefaultSolver(
+        solver = clarabel.DefaultSolver(
             sparse.csc_matrix(sparse.diags_array(diagonal)),
             np.concatenate([slope, np.zeros(rows), penalties]),
             self._matrix,
             self._sides,
             cones,
             settings,
-        ).solve()
+        )
+        solver.set_termination_callback(lambda _: watch.stopped)
+        found = solver.solve()
         values = np.array(found.x)
-        if "Infeasible" in str(found.status) or not np.isfinite(values).all():
+        if watch.stopped or "Infeasible" in str(found.status) or not np.isfinite(values).all():
             return None
         state = self._state.copy()
         state.ravel()[slopes.cells] += values[:count] * slopes.sizes

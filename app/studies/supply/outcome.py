@@ -30,7 +30,8 @@ class Outcome:
         # A plan that gives up more than it must says nothing of what causes the rest.
         settled = self.avoidable.any()
         self.evidence = Findings(system, problem, problem.settled) if settled else self.findings
-        unavoidable = np.flatnonzero(plan.shortfalls * problem.allowed).tolist()
+        short = np.flatnonzero(plan.shortfalls * problem.allowed).tolist()
+        unavoidable = [] if problem.interrupted else short
         self.causes: dict[int, list[Finding]] = {r: self.evidence.causes(r) for r in unavoidable}
         self.misses = [m for name in problem.limits.names for m in self.findings.misses(name)]
         self.network = network = problem.network

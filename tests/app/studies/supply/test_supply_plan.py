@@ -15,7 +15,7 @@ from models.supply.description import SupplySystem
 from models.supply.editing import with_node_at, with_pipe
 from models.supply.parts import Aquifer, Plant, Zone
 from models.wording import Wording
-from tools.supply_networks import awkward_system
+from tools.supply_networks import awkward_system, random_system
 
 BEST_KNOWN = 42.60617
 LINKS = [(0, 2), (0, 3), (1, 2), (1, 3), (2, 4), (3, 4), (2, 5), (3, 5)]
@@ -76,7 +76,7 @@ def test_the_coastal_plan_reaches_the_best_known_and_its_workbook_balances(capsy
     shares = [row[2:4] for row in book["Operating table"].values if isinstance(row[2], float)]
     totals = np.sum(shares, axis=1)
     assert len(totals) == 10
-    assert totals == pytest.approx(100) or totals == pytest.approx(1)
+    assert totals == pytest.approx(100)
 
 
 def test_too_much_demand_is_explained():
@@ -118,6 +118,15 @@ def test_a_dry_aquifer_and_a_source_with_no_pipe_are_both_pointed_out():
     assert "The plan costs nothing" in words
     assert "'Well' is pumped dry in Summer 1." in words
     assert "No pipe leads from 'Plant' to a zone" in words
+
+
+def test_a_plan_that_is_stopped_at_once_blames_no_limit():
+    project, watch = Project(system=random_system(1, nodes=12, years=2, strain=3)), Watch()
+    watch.stop()
+    words = said(plan(project, watch), project)
+    assert "'Demand' falls short" in words
+    assert "held back" not in words
+    assert "You stopped the search early" in words
 
 
 def test_a_search_that_gives_up_too_much_says_so():
