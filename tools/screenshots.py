@@ -14,6 +14,7 @@ class Picture(NamedTuple):
     example: str
     page: str
     run: bool = False
+    press: str = ""
 
 
 PICTURES = {
@@ -21,6 +22,7 @@ PICTURES = {
     "compare": Picture("wildwood", "compare", run=True),
     "estimate": Picture("wildwood", "estimate"),
     "inflows": Picture("drought", "inflows"),
+    "rules": Picture("drought", "rules", run=True, press="Adopt as my rule"),
     "network": Picture("coastal-supply", "system"),
 }
 
@@ -53,6 +55,8 @@ def take(names: list[str], folder: Path, appearance: str) -> None:
         desk.open(picture.example, picture.page)
         if picture.run:
             desk.run()
+        if picture.press:
+            desk.click(picture.press)
         desk.wait()
         desk.shot(folder / f"{name}.png")
         print(folder / f"{name}.png")

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from app.gui import registry
 from app.gui.document import Document
 from app.gui.widgets.basics import GAP, Banner, button, column, label, scrolled
-from app.gui.widgets.fields import Bound
+from app.gui.widgets.fields import PUT_AWAY, Bound
 from engine.errors import Place
 from models.record import Fault
 from models.wording import counted
@@ -113,7 +113,13 @@ class Page(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self.setProperty(PUT_AWAY, False)
+        for widget in self.findChildren(Bound):
+            widget.catch_up()
         self._follow()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.setProperty(PUT_AWAY, True)
 
     def _make_room_for_bar(self, _: int, hidden: int) -> None:
         """The scroll bar stands in the margin, so the cards stay in line with the buttons."""

@@ -133,7 +133,8 @@ def _write_column(book: Book, placed: Placed, column: Column, position: int) -> 
             style = copy(cell._style)  # type: ignore[attr-defined]
         else:
             # Looking each part of a style up again takes ten times as long on a daily record.
-            cell._style = copy(style)  # type: ignore[attr-defined]
+            # Numbers are never restyled, so they can share theirs.
+            cell._style = style if column.numeric else copy(style)  # type: ignore[attr-defined]
         if isinstance(value, float):
             cell.value = value / factor
         elif value and column.quantity is Quantity.DATE and _day(value) >= FIRST_DATE:
@@ -165,7 +166,7 @@ def _write_balance(placed: Placed, balance: Balance, position: int) -> None:
     model = placed.position(balance.plus[0])
     for row in range(placed.header_row + 1, placed.header_row + placed.table.length + 1):
         cell = cell_at(placed.sheet, row, position)
-        cell._style = copy(cell_at(placed.sheet, row, model)._style)  # type: ignore[attr-defined]
+        cell._style = cell_at(placed.sheet, row, model)._style  # type: ignore[attr-defined]
         total = "".join(f"{sign}{letter}{row}" for sign, letter in letters).removeprefix("+")
         cell.value = f"=ROUND({total},4)"
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app.files.project import Project
@@ -23,9 +22,6 @@ from models.reservoir.rules.description import MOST_TRIGGERS, Rule
 from models.reservoir.rules.editing import dragged, first_rule, with_stage
 from models.reservoir.survey import Survey
 
-# Long enough to let the moves of a drag pass, and too short to be felt as a wait.
-_PAUSE_MS = 40
-
 
 class RuleEditor(QWidget):
     """`adopt` makes the optimised rule the operator's own. `report` is the record now shown."""
@@ -36,8 +32,6 @@ class RuleEditor(QWidget):
         self.report: Report | None = None
         self.job = Job(self)
         self._tried: tuple[object, ...] = ()
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._try)
 
         self.empty = EmptyState(
             "You have no rule of your own yet",
@@ -86,10 +80,6 @@ class RuleEditor(QWidget):
     def rule(self) -> Rule | None:
         return self.document.project.rules.current if self._lake() else None
 
-    @property
-    def busy(self) -> bool:
-        return self._pause.isActive() or self.job.running
-
     def follow(self) -> None:
         """Called by the page after each change, while this is in view."""
         rule, lake = self.rule, self._lake()
@@ -101,7 +91,7 @@ class RuleEditor(QWidget):
             self._more.setEnabled(len(rule.triggers) < MOST_TRIGGERS)
             self._fewer.setEnabled(bool(rule.triggers))
             self.chart.show_drawing(rule_drawing(rule, lake, self._survey()), self.document.wording)
-            self._try_soon()
+            self._try()
 
     def _lake(self) -> Reservoir | None:
         index = self.document.project.rules.reservoir
@@ -144,12 +134,10 @@ class RuleEditor(QWidget):
         document = self.document
         return document.project.system, document.project.rules, document.wording, document.faults()
 
-    def _try_soon(self) -> None:
-        if not self.busy and self._inputs() != self._tried:
-            self._pause.start()
-
     def _try(self) -> None:
         """One trial at a time: changes that are made meanwhile are taken up when it ends."""
+        if self.job.running or self._inputs() == self._tried:
+            return
         self._tried = self._inputs()
         if self.rule is None or self.document.faults():
             self._show(None, "Its record will show here once nothing is left to mend.")
@@ -169,10 +157,10 @@ class RuleEditor(QWidget):
             self.verdict.say(wording.text(both), report.headline.tone)
         else:
             self.verdict.say(wording.text(why_not))
-        self._try_soon()
+        self._try()
         # In the middle of a drag, only the verdict need keep up.
-        if not self.busy:
-            self.view.show_report(report, wording)
+        if not self.job.running:
+            self.view.show_report(self.report, wording)
 
 
 def _record(project: Project, watch: Watch) -> Report:

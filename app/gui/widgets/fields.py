@@ -1,6 +1,6 @@
 """Fields that edit one place in the document, and the form that lines them up."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -24,30 +24,47 @@ from app.gui.widgets.basics import Disclosure, caption, column, label, restyle, 
 from engine.errors import InputError, Place
 from models.units import Quantity
 
+PUT_AWAY = "put_away"
+
 Choices = Mapping[Any, str] | Sequence[tuple[Any, str]]
 
 
 class Bound(QWidget):
-    """A widget that follows the document."""
+    """A widget that follows the document. On a page that is put away, it catches up later."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        document.changed.connect(self.refresh)
+        self._behind = False
+        document.changed.connect(self._heed_change)
 
     def refresh(self) -> None:
         raise NotImplementedError
+
+    def catch_up(self) -> None:
+        if self._behind:
+            self._behind = False
+            self.refresh()
+
+    def _heed_change(self) -> None:
+        self._behind = True
+        if self.isVisible() or not any(each.property(PUT_AWAY) for each in self._ancestors()):
+            self.catch_up()
+
+    def _ancestors(self) -> Iterator[QWidget]:
+        parent = self.parentWidget()
+        while parent:
+            yield parent
+            parent = parent.parentWidget()
 
     def reveal(self, place: Place) -> bool:
         """Take the cursor if this widget edits the place."""
         return False
 
     def unfold(self) -> None:
-        parent = self.parentWidget()
-        while parent:
+        for parent in self._ancestors():
             if isinstance(parent, Disclosure):
                 parent.set_open(True)
-            parent = parent.parentWidget()
 
 
 class Field(Bound):
@@ -140,6 +157,7 @@ class TypedField(Field):
         self.editor = LineEdit()
         super().__init__(document, place, name, self.editor)
         self.editor.setPlaceholderText(placeholder)
+        self.editor.setAcceptDrops(False)  # A dropped file is for the window.
         self.editor.editingFinished.connect(self._finish)
         document.typing_ended.connect(self._finish)
 

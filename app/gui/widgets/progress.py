@@ -2,6 +2,7 @@
 
 import time
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
 from app.gui.charts.drawing import drawing_of_progress
@@ -12,6 +13,11 @@ from models.wording import Wording
 
 _SECONDS_BETWEEN_DRAWINGS = 0.25
 _TICKS = 1000
+_QUIET_MS = 4000
+_PATIENCE = (
+    "Still working. The first run of each kind takes longer, while Forebay fits its calculations "
+    "to this computer. You can use the other pages meanwhile."
+)
 
 
 class ProgressCard(Card):
@@ -25,6 +31,10 @@ class ProgressCard(Card):
         self.chart.setMinimumHeight(320)
         self.body.addWidget(self.bar)
         self.body.addWidget(self.chart)
+        self._patience = label(_PATIENCE, "hint")
+        self.body.addWidget(self._patience)
+        self._quiet = QTimer(self, interval=_QUIET_MS, singleShot=True)
+        self._quiet.timeout.connect(self._patience.show)
         self.reset()
 
     def reset(self) -> None:
@@ -34,6 +44,8 @@ class ProgressCard(Card):
 
     def show_progress(self, progress: Progress, wording: Wording) -> None:
         self.heading.setText(f"{wording.text(progress.note) or 'Working'}…")
+        self._patience.hide()
+        self._quiet.start()
         self.percent.setText(f"{progress.fraction:.0%}" if progress.fraction else "")
         self.bar.setMaximum(_TICKS if progress.fraction else 0)
         self.bar.setValue(round(progress.fraction * _TICKS))

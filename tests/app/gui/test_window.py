@@ -18,6 +18,7 @@ from app.gui.help import TOPICS
 from app.gui.pages.plan import PlanPage
 from app.gui.preferences import Preferences
 from app.gui.theme import DARK, LIGHT, theme
+from app.gui.widgets.fields import NumberField
 from app.report import Report, Sentence
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -250,6 +251,14 @@ def test_undo_returns_to_the_page_of_the_edit(desk):
     assert (desk.document.page, desk.project.compare.runs) == ("compare", 10)
     desk.press("Ctrl+Y")
     assert desk.project.compare.runs == 4
+
+
+def test_a_page_that_was_put_away_catches_up(desk):
+    desk.open("wildwood", "compare")
+    desk.click("Plan")
+    desk.document.edit("Change runs", ("compare", "runs"), 7)
+    desk.click("Compare")
+    assert desk.find(NumberField, "Runs of each").editor.text() == "7"
 
 
 def test_units_apply_at_once_and_change_no_amount(desk):

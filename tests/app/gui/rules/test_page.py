@@ -25,9 +25,8 @@ def own_tab(desk, project):
 
 
 def settled(desk):
-    editor = desk.page.editor
-    desk.wait(lambda: not editor.busy and desk.idle())
-    return editor
+    desk.wait()
+    return desk.page.editor
 
 
 def test_a_rule_is_found_exported_and_adopted(desk, person, drought, tmp_path):
