@@ -43,8 +43,8 @@ def surveyed(survey: Floats, lake: int, what: int, storage: float) -> float:
             high = middle
     below, above = survey[lake, STORAGE, low], survey[lake, STORAGE, high]
     share = min(max((storage - below) / (above - below), 0.0), 1.0)
-    value: float = survey[lake, what, low]
-    value += share * (survey[lake, what, high] - value)
+    lower: float = survey[lake, what, low]
+    value: float = lower + share * (survey[lake, what, high] - lower)
     return value
 
 

@@ -60,7 +60,7 @@ def corridor_of(scenario: Scenario, hard: Rows) -> Corridor:
     seconds = scenario.horizon.seconds
     fed = np.isin(np.arange(count), scenario.lakes.flows_into).astype(np.int64)
     corridor = Corridor(origin, storage, flows[0], flows[1], seconds / np.roll(seconds, 1), fed)
-    for head in np.flatnonzero(fed == 0):
+    for head in np.flatnonzero(fed == 0).tolist():
         _look_ahead(scenario.lakes, corridor, head, scenario.lakes.inflow[head], storage[head])
     return corridor
 

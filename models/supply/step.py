@@ -71,7 +71,7 @@ class Linearised:
     def step(
         self, slope: Floats, curvature: Floats, penalties: Floats, watch: Watch
     ) -> Step | None:
-        """Minimise the quadratic plus the penalised excesses. None if stopped, or on a breakdown."""
+        """Minimise the quadratic plus the penalised excesses. None after a Stop or a breakdown."""
         slopes, count, rows = self._slopes, len(slope), len(self._rows)
         settings = clarabel.DefaultSettings()
         settings.verbose = False

@@ -72,13 +72,13 @@ def smbo() -> Iterator[Figure]:
 
 
 def fade() -> Iterator[Figure]:
-    settings: Mapping[str, Value]
-    for what, method, settings, published, independent in (
+    cases: tuple[tuple[str, str, Mapping[str, Value], float, float | None], ...] = (
         ("F and CR adapted", "fade", {}, 2.35e-10, 2.7e-10),
         ("F adapted", "fade", {"adapt": "F"}, 1.438, None),
         ("CR adapted", "fade", {"adapt": "CR"}, 6.99, None),
         ("F = CR = 0.9", "de", {"F": 0.9, "repair": "redraw"}, 93.8, 103.0),
-    ):
+    )
+    for what, method, settings, published, independent in cases:
         experiment = Experiment(method, "sphere", 50, 500, 5000, 3, settings)
         what = f"sphere, D 50, {what}: final value"
         yield Figure("FADE", what, published, independent, experiment.values, factor(5))

@@ -75,7 +75,7 @@ def searches(name: str, methods: list[str], runs: int, evaluations: int) -> None
 
 
 def evaluations_with_good_triplets(scenario: Scenario, method: str) -> float:
-    """The median to come within 1%, with the focus at the optimum plus noise, drawn for each run."""
+    """The median to come within 1%. The focus is the optimum plus noise, drawn for each run."""
     lakes = tuple(changed(r, ("release_estimates",), ()) for r in scenario.system.reservoirs)
     problem = ScheduleProblem(
         replace(scenario, system=changed(scenario.system, ("reservoirs",), lakes))

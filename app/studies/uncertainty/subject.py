@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from app.files.project import Project
 from app.report import Sentence
 from app.studies.rules.chosen import project_rule
@@ -125,7 +127,7 @@ def futures_notes(futures: Futures, whole: Scenario, project: Project) -> list[S
             "project's starting storage."
         )
     if futures.source == "forecast":
-        covered = futures.varied.any(axis=0).nonzero()[0]
+        covered = np.flatnonzero(futures.varied.any(axis=0))
         if len(covered) < steps:
             first, last = (horizon.label(int(step)) for step in covered[[0, -1]])
             notes.append(

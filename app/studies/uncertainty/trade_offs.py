@@ -1,7 +1,7 @@
 """What one objective costs in another, and the plan or rule behind each point."""
 
 from itertools import combinations
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -100,7 +100,7 @@ def point_report(project: Project, front: Report, point: int, _watch: Watch) -> 
     if not 1 <= point <= table.length:
         raise InputError(f"There is no point {point}: choose one from 1 to {table.length}.")
     row = table.rows()[point - 1]
-    names = [cast(Criterion, key) for key in row if key in MEASURES]
+    names = [key for key in row if key in MEASURES]
     of = "rule" if choices.has("rule") else "plan"
     stated = Sentence(text=f"Point {point} has {_stated(names, [row[name] for name in names])}.")
     common: dict[str, Any] = {

@@ -96,7 +96,7 @@ def _least_ratio(water: Water) -> Answer | None:
     others, peak, floor = goal.weights.ravel(), goal.levels.ravel(), LEAST_PEAK_M3 / water.unit
 
     def ratio_of(storages: Floats) -> float:
-        return float(others @ storages / max(peak @ storages, floor))
+        return float(others @ storages / max(float(peak @ storages), floor))
 
     # Only a start from zero is sure to find a plan that leaves the lake empty all year.
     least_peak = peak @ water.programme.lower[storage]
@@ -112,7 +112,7 @@ def _least_ratio(water: Water) -> Answer | None:
         if best and not answer.finished:
             break
         if best and abs(least - guess) <= 1e-10 * least:
-            gap = min(answer.bound, 0.0) / max(peak @ best.values[storage], floor)
+            gap = min(answer.bound, 0.0) / max(float(peak @ best.values[storage]), floor)
             return Answer(best.values, least + gap)
         guess = least
     return best and Answer(best.values, -np.inf)

@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from models.reservoir.exact.programme import Programme
 from models.reservoir.exact.reach import Reach, area_curve, reach_of
+from models.reservoir.lakes import Lakes
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory
 
@@ -36,10 +37,14 @@ def unit_of(scenario: Scenario) -> float:
 def choices_in(scenario: Scenario, reach: Reach) -> tuple[int, int]:
     """How many choices of regime there are: those of spill and low water, and those of area."""
     lakes, corners = scenario.lakes, 0
-    for lake in np.flatnonzero(lakes.depth.any(axis=1)):
+    for lake in _evaporating(lakes):
         first, last = _pieces_in_reach(area_curve(lakes, lake)[0], reach, lake)
         corners += int((last - first)[lakes.depth[lake, 1:] > 0].sum())
     return sum(int(where.sum()) for where in _open_choices(scenario, reach)), corners
+
+
+def _evaporating(lakes: Lakes) -> list[int]:
+    return [lake for lake, depths in enumerate(lakes.depth) if depths.any()]
 
 
 def _open_choices(scenario: Scenario, reach: Reach) -> tuple[Bools, Bools, Bools]:
@@ -84,7 +89,7 @@ class Water:
             self._choose_regimes()
         else:
             self._pin_regimes()
-        for lake in np.flatnonzero(lakes.depth.any(axis=1)):
+        for lake in _evaporating(lakes):
             self._evaporate(lake)
 
     def releases(self, values: Floats) -> Floats:
@@ -98,8 +103,8 @@ class Water:
         first among the scenario's. `ease` is a further m³ for each row that is met, or each total.
         """
         programme, unit = self.programme, self.unit
-        count = np.searchsorted(self.scenario.rows.rank, len(allowed))
-        rank, column, other, weight, sign, limit, most = (f[:count] for f in self.scenario.rows)
+        count = int(np.searchsorted(self.scenario.rows.rank, len(allowed)))
+        rank, column, other, weight, sign, limit, most = self.scenario.rows.chosen(np.arange(count))
         short = programme.variables(count, 0.0, np.where(allowed[rank] > 0, most, ease) / unit)
         rows = programme.at_most(
             sign * limit / unit,
@@ -124,7 +129,7 @@ class Water:
         lakes, programme, steps = self.scenario.lakes, self.programme, self.scenario.horizon.count
         gain = lakes.inflow + lakes.underway - self._evaporation_around()
         gain[:, 0] += lakes.start
-        for lake in np.flatnonzero(lakes.depth.any(axis=1)):
+        for lake in _evaporating(lakes):
             slope = self._area_slopes(lake)[1] * (self.physics is not Physics.EXACT)
             gain[lake, 1:] += lakes.depth[lake, 1:] * slope * self.around.storage[lake, :-1]
         rows = programme.equal(
@@ -140,7 +145,7 @@ class Water:
         """What the air would take, whether or not the water is there."""
         lakes = self.scenario.lakes
         wanted = np.zeros(self.scenario.shape)
-        for lake in np.flatnonzero(lakes.depth.any(axis=1)):
+        for lake in _evaporating(lakes):
             areas = np.interp(self.around.start[lake], *area_curve(lakes, lake))
             wanted[lake] = lakes.depth[lake] * areas
         return wanted
@@ -156,7 +161,7 @@ class Water:
     def _evaporate(self, lake: int) -> None:
         programme, depth = self.programme, self.scenario.lakes.depth[lake, 1:]
         if self.physics is Physics.EXACT:
-            for step in np.flatnonzero(depth):
+            for step in np.flatnonzero(depth).tolist():
                 self._follow_area(lake, step)
             return
         piece, slope = self._area_slopes(lake)

@@ -119,7 +119,7 @@ class HedgingProblem(Problem):
                 point = tries[_best_row(self.evaluate(tries))]
             if watch.stopped or np.array_equal(point, before):
                 break
-        return point[None]
+        return np.array([point])
 
     def _rates(self, releases: Floats) -> Floats:
         seconds = np.add.reduceat(self.scenario.horizon.seconds, self._firsts)

@@ -17,7 +17,10 @@ def top(rows, units=METRIC):
 @pytest.mark.parametrize(
     ("headings", "expected"),
     [
-        (["Elevation (ft)", "Storage (acre-feet)", "Area (acres)"], (33.528, 50 * ACRE_FOOT, 7 * ACRE)),
+        (
+["Elevation (ft)", "Storage (acre-feet)", "Area (acres)"],
+(33.528, 50 * ACRE_FOOT, 7 * ACRE),
+),
         (["ELEV_FT", "CAPACITY_TAF", "AREA_AC"], (33.528, 5e4 * ACRE_FOOT, 7 * ACRE)),
         (["Water surface elevation (m)", "Volume (hm³)", "Surface area (km²)"], (110, 5e7, 7e6)),
         (["Cota (msnm)", "Volumen (m3)", "Área (m²)"], (110, 50, 7)),

@@ -24,7 +24,7 @@ def follow(made, *releases):
 
 def test_a_lake_spills_only_what_it_can_neither_hold_nor_release():
     path = follow(system(lake([90], outlet_m3s=15 / JANUARY_SECONDS)), [1000])
-    assert (path.release, path.spill, path.storage) == pytest.approx(([[15]], [[25]], [[100]]))
+    assert np.ravel([path.release, path.spill, path.storage]) == pytest.approx([15, 25, 100])
 
 
 def test_dead_storage_stops_releases_but_not_evaporation():

@@ -52,7 +52,8 @@ def test_wildwood_s_conflict_and_what_another_ranking_would_do():
         (
             system(lake([10], dead_storage_m3=20), volume(needs.Demand, "Town", 55)),
             "In January the supply is short by 15 m³: inflow is 10; the plan starts with 50 in "
-            "store; this requirement needs 55; and the lake is down to its dead storage in January.",
+            "store; this requirement needs 55; and the lake is down to its dead storage in "
+            "January.",
         ),
         (
             system(lake([90]), volume(needs.MostOutflow, "Flood", 30)),
@@ -65,7 +66,8 @@ def test_wildwood_s_conflict_and_what_another_ranking_would_do():
                 volume(needs.MostOutflow, "Works", 5),
                 volume(needs.LeastOutflow, "Fish", 8),
             ),
-            "short by 3 m³: 'Works', ranked higher, lets out at most 5 and this requirement needs 8.",
+            "short by 3 m³: 'Works', ranked higher, lets out at most 5 and this requirement "
+            "needs 8.",
         ),
         (
             system(
@@ -89,7 +91,8 @@ def test_wildwood_s_conflict_and_what_another_ranking_would_do():
                 needs.StorageBand(name="Boats", least_m3=45),
                 volume(needs.Demand, "Town", 70, reservoir=1),
             ),
-            "short by 10 m³: inflow to 'Upper' and 'Lower' is 5; the plan starts with 100 in store; "
+            "short by 10 m³: inflow to 'Upper' and 'Lower' is 5; the plan starts with 100 in "
+            "store; "
             "'Boats', ranked higher, keeps at least 45 in store; this requirement needs 70; and "
             "'Lower' is empty in January.",
         ),

@@ -1,0 +1,52 @@
+"""Files saved by releases. The samples are never edited."""
+
+import json
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+from app.files.project_file import FORMAT, load, save
+from app.files.workbook.export import export
+from app.studies.plan import plan
+from engine.watch import Watch
+
+FOLDER = Path(__file__).parent / "formats"
+samples = pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.stem)
+
+
+def leaves(value, place=()):
+    if not isinstance(value, dict | list):
+        return {place: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {at: leaf for key, item in items for at, leaf in leaves(item, (*place, key)).items()}
+
+
+def test_every_format_has_a_sample_of_each_kind():
+    names = {path.stem for path in FOLDER.iterdir()}
+    kinds = ("reservoir", "cascade", "supply")
+    assert names >= {f"{number}-{kind}" for number in range(1, FORMAT + 1) for kind in kinds}
+
+
+@samples
+def test_a_sample_opens_whole(path, tmp_path):
+    save(load(path), tmp_path / path.name)
+    old, new = (leaves(json.loads(file.read_bytes())) for file in (path, tmp_path / path.name))
+    assert old.items() <= new.items()
+
+
+@samples
+def test_a_samples_results_are_current_and_can_be_exported(path, tmp_path):
+    project = load(path)
+    assert project.results
+    for study, result in project.results.items():
+        assert project.is_current(study)
+        export(result.report, project, tmp_path / "old.xlsx")
+        assert load_workbook(tmp_path / "old.xlsx", read_only=True).sheetnames[0] == "Summary"
+
+
+@samples
+def test_a_sample_gives_the_plan_that_it_was_saved_with(path):
+    project = load(path)
+    saved = project.results["plan"].report.figures["objective"]
+    assert plan(project, Watch()).figures["objective"] == pytest.approx(saved, rel=1e-3, abs=1e-6)
