@@ -20,7 +20,7 @@ CENTURY = 36_525
 
 def _rows(count: int) -> list[tuple[date, float]]:
     flows = np.random.default_rng(1).lognormal(3, 1, count).round(3).tolist()
-    first = date(2900, 1, 1) - timedelta(count) if count > CENTURY else date(1920, 1, 1)
+    first = date(1920, 1, 1)
     return [(first + timedelta(index), flow) for index, flow in enumerate(flows)]
 
 

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from app.files.inflows.extents import inspect_workbook
-from app.files.inflows.grid import Cell, Row, Sheet, check_size
+from app.files.inflows.grid import Cell, Row, Sheet, check_size, letters
 from app.files.inflows.text import split_text
 from engine.errors import InputError
 
@@ -46,11 +46,25 @@ class Workbook:
                 check_size(height, width, height * width)
                 margin: Row = ("",) * sheet.start[1]
                 rows = [margin + tuple(map(_cell, row)) for row in sheet.iter_rows()]
+        _refuse_dates_before_the_epoch(rows)
         if rows and len(rows[0]) == 1 and all(isinstance(row[0], str) for row in rows):
             # A text file that was opened without being split into columns.
             split = split_text("\n".join(str(row[0]) for row in rows))
             return Sheet(split.rows, name, split.separator)
         return Sheet(rows, name, counts_from_1904=self._counts_from_1904)
+
+
+def _refuse_dates_before_the_epoch(rows: list[Row]) -> None:
+    """LibreOffice stores them as negative day numbers, which calamine gives as a bare midnight."""
+    midnight = time()
+    for number in (number for number, row in enumerate(rows) if midnight in row):
+        column = rows[number].index(midnight)
+        for row in rows[max(number - 1, 0) : number + 2]:
+            if isinstance(beside := row[column], date) and beside.year <= 1904:
+                raise InputError(
+                    f"Column {letters(column)} has dates before {beside.year}, which an Excel "
+                    "workbook cannot hold: save the sheet as CSV or as .ods, and load that."
+                )
 
 
 def _cell(value: object) -> Cell:

@@ -162,7 +162,9 @@ def _curve(layer: Layer, x: Floats, y: Floats, colour: QColor, pixel_ratio: floa
         starts = _stretches(len(x), _MOST_POINTS)
         ends = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
         x, y = np.repeat(x[starts], 2), np.column_stack(ends).ravel()
-    curve = pg.PlotCurveItem(x, np.array(y), pen=pen, connect="finite", antialias=True)
+    # Smoothing a line with a point to each pixel takes a tenth of a second, and hardly shows.
+    smooth = len(x) <= _MOST_POINTS
+    curve = pg.PlotCurveItem(x, np.array(y), pen=pen, connect="finite", antialias=smooth)
     curve.setSegmentedLineMode("off")
     return curve
 

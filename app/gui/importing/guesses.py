@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
@@ -38,25 +39,18 @@ class GuessForm(QWidget):
         self._boxes: dict[str, ComboBox] = {}
         self._lines: dict[str, QWidget] = {}
         self._options: dict[str, Mapping[str, str]] = {}
-        for matter, name in _NAMES.items():
-            box = self._boxes[matter] = ComboBox()
-            box.setAccessibleName(name)
-            box.setPlaceholderText("Choose…")
-            box.setSizeAdjustPolicy(
-                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-            )
-            box.activated.connect(partial(self._choose, matter))
-            line = self._lines[matter] = QWidget()
-            line.setLayout(column(label(name), box, spacing=3))
-        self.setLayout(column(*self._lines.values()))
-        self.show_guesses({})
+        self._column = column()
+        self.setLayout(self._column)
 
     def show_guesses(self, guesses: Mapping[str, Guess]) -> None:
-        for matter, box in self._boxes.items():
+        for matter in _NAMES:
             guess = guesses.get(matter)
-            self._lines[matter].setVisible(bool(guess and list(guess.options) != [guess.value]))
-            if guess is None:
+            if guess is None or list(guess.options) == [guess.value]:
+                if matter in self._lines:
+                    self._lines[matter].hide()
                 continue
+            box = self._boxes.get(matter) or self._add(matter)
+            self._lines[matter].show()
             values = list(guess.options)
             if values != list(self._options.get(matter, ())):
                 box.clear()
@@ -67,6 +61,21 @@ class GuessForm(QWidget):
             restyle(box, "faulty", guess.value is None)
             if guess.value is None:
                 box.setFocus()
+
+    def _add(self, matter: str) -> ComboBox:
+        """Few files need more than two boxes, and making them all would hold up the dialog."""
+        box = self._boxes[matter] = ComboBox()
+        box.setAccessibleName(_NAMES[matter])
+        box.setPlaceholderText("Choose…")
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.activated.connect(partial(self._choose, matter))
+        line = self._lines[matter] = QWidget()
+        line.setLayout(column(label(_NAMES[matter]), box, spacing=3))
+        present = [name for name in _NAMES if name in self._boxes]
+        self._column.insertWidget(present.index(matter), line)
+        for before, after in pairwise([self, *(self._boxes[name] for name in present)]):
+            self.setTabOrder(before, after)
+        return box
 
     def _choose(self, matter: str, index: int) -> None:
         self.chosen.emit(matter, list(self._options[matter])[index])

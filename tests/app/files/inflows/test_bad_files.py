@@ -2,6 +2,7 @@ import io
 import struct
 import tracemalloc
 import zipfile
+from datetime import date
 from pathlib import Path
 from random import Random
 
@@ -137,3 +138,18 @@ def test_a_small_workbook_that_spans_a_vast_sheet_is_refused_before_it_is_laid_o
 
     for data in vast:
         assert "the most that Forebay reads" in survey(saved(data)).problem.message
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_day_numbers_before_1900_are_refused_and_not_dropped(saved, order):
+    months = [date(year, month, 1) for year in range(1898, 1903) for month in range(1, 13)]
+    rows = [[month, 5.0] for month in months[::order]]
+    with pytest.raises(InputError, match="Column A has dates before 1900"):
+        read_inflows(saved({"Sheet": [["Date", "Inflow (m³)"], *rows]}))
+
+
+def test_dates_before_1900_that_excel_keeps_as_text_are_read(saved):
+    months = [date(year, month, 1) for year in range(1898, 1903) for month in range(1, 13)]
+    rows = [[str(month) if month.year < 1900 else month, 5.0] for month in months]
+    reading = read_inflows(saved({"Sheet": [["Date", "Inflow (m³)"], *rows]}))
+    assert (reading.first, reading.n_values) == (date(1898, 1, 1), 60)
