@@ -58,6 +58,9 @@ def level_table(rows: Sequence[Row], units: DisplayUnits) -> LevelTable:
     if len(numeric) < 2:
         raise InputError("A level table needs at least two rows, each with a level and a storage.")
     first, last = numeric[0], numeric[-1]
+    # A first row with one number is a row half filled in, not a heading.
+    headed = any(sum(isinstance(c, str) for c in row) > 1 for row in grid[: max(first - 1, 0)])
+    first -= headed and any(isinstance(cell, float) for cell in grid[first - 1])
     # A line with a single cell is a title, and says nothing about the column that it stands in.
     above = [row for row in grid[:first] if sum(cell is not None for cell in row) > 1][-3:]
     body = [row for row in grid[first : last + 1] if any(cell is not None for cell in row)]

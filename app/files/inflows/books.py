@@ -48,7 +48,7 @@ def open_book(source: Source) -> Book:
 
 def _text_book(name: str, text: str) -> Book:
     if not text.strip("\ufeff \t\r\n"):
-        raise InputError("The file is empty: choose one that holds dates and flows.")
+        raise InputError("The file is empty: choose one that holds the table.")
     opening = split_text(text[:_OPENING]) if len(text) > 3 * _OPENING else None
     return Book(name, ("",), cache(lambda _: split_text(text)), opening=opening)
 

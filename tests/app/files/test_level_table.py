@@ -62,6 +62,7 @@ def test_an_agencys_table_in_another_order_and_from_the_top_down(tmp_path):
         ([["A", "B", "C"], *BODY], "Head the table's columns"),
         ([[*row, 1.0] for row in BODY], "Head the table's columns"),
         ([*BODY, [120.0, "n/a", 9.0]], "'n/a' is not a number"),
+        ([["Level", "Storage"], ["n/a", 0.0], [1.0, 2.0], [3.0, 4.0]], "'n/a' is not a number"),
         ([*BODY, [120.0, -4.0, 9.0]], "120, -4, 9"),
         (BODY[:1], "at least two rows"),
         (BODY * 1001, "2,000 rows"),
