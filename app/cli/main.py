@@ -101,10 +101,11 @@ def _open_window(project: str | None) -> int:
 
 def _keep_libraries_off_stdout() -> None:
     """HiGHS writes a debugging line from C now and then, which would land in the JSON."""
-    if sys.stdout is not None and sys.stdout is sys.__stdout__:
-        sys.stdout.flush()
-        own = os.dup(sys.stdout.fileno())
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    stream = sys.__stdout__
+    if stream is not None and stream == sys.stdout:
+        stream.flush()
+        own = os.dup(stream.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         sys.stdout = os.fdopen(own, "w", encoding="utf-8", errors="replace")
 
 

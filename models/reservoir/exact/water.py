@@ -136,7 +136,7 @@ class Water:
             gain.ravel() / self.unit, (self.storage.ravel(), 1.0), (self.outflow.ravel(), 1.0)
         ).reshape(gain.shape)
         programme.add(rows[:, 1:].ravel(), (self.storage[:, :-1].ravel(), -1.0))
-        for lake in np.flatnonzero((lakes.flows_into >= 0) & (lakes.travel < steps)):
+        for lake in np.flatnonzero((lakes.flows_into >= 0) & (lakes.travel < steps)).tolist():
             arriving = rows[lakes.flows_into[lake], lakes.travel[lake] :]
             programme.add(arriving, (self.outflow[lake, : len(arriving)], -1.0))
         return rows
