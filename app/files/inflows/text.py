@@ -64,7 +64,8 @@ def split_text(text: str) -> Sheet:
             "save the table as .xlsx or .csv."
         )
     lines = tidied(lines)
-    sample = sample_of(lines)
+    # Comments are prose, and would vote for the space.
+    sample = sample_of([line for line in lines if not line.startswith("#")]) or sample_of(lines)
     present = [sign for sign in _SEPARATORS if any(sign in line for line in sample)]
     separator = max(["\t", *present], key=lambda sign: _fitness(sample, sign))
     first_rows = [_read_alone(line.strip(), separator) for line in lines[:3]]
@@ -82,8 +83,10 @@ def split_block(text: str) -> list[list[str]]:
     return [[str(cell) for cell in row] or [""] for row in _split(lines, "\t")]
 
 
-def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
-    """How many lines fall wholly into dates, numbers and short words, and how many alike."""
+def _fitness(sample: list[str], separator: str) -> tuple[bool, int, bool, int]:
+    """Whether it rules most lines, how many fall wholly into dates, numbers and short words, and
+    how many alike.
+    """
     rows = split_aligned(sample) if separator == " " else _split(sample, separator)
     clean = 0
     widths: Counter[int] = Counter()
@@ -97,7 +100,8 @@ def _fitness(sample: list[str], separator: str) -> tuple[int, bool, int]:
     width, alike = widths.most_common(1)[0] if widths else (1, 0)
     # These signs have no other use among numbers, and unlike spaces they keep a blank's place.
     sure = separator in "\t;|" and width > 1
-    return 2 * widths.total() if sure else clean, sure, alike if width > 1 else 0
+    rules = sure and 2 * alike > len(sample)
+    return rules, 2 * widths.total() if sure else clean, sure, alike if width > 1 else 0
 
 
 def _split(lines: list[str], separator: str) -> list[Row]:

@@ -8,6 +8,7 @@ from app.files.inflows.choices import Question
 from app.files.inflows.numbers import Spellings, parse_number
 from app.files.inflows.plain_table import read_table
 from app.files.inflows.reader import Choices, read_inflows
+from app.files.inflows.text import split_text
 from engine.errors import InputError
 from tests.app.files.inflows.imitations import DAYS
 
@@ -123,3 +124,10 @@ def test_the_quick_way_to_a_number_agrees_with_the_thorough_one():
     for text, (mark, other) in product(texts, (".,", ",.")):
         own = parse_number(text, mark)
         assert found.values(mark)[text] == (parse_number(text, other) if own is None else own)
+
+
+@pytest.mark.parametrize("lead", ["# ", ""])
+def test_notes_with_numbers_do_not_outvote_tabs(lead):
+    prose = [f"{lead}Series  {n}  00060  Discharge" for n in range(3)]
+    rows = [f"{day}\t5\t1000" for day in DAYS[:30]]
+    assert split_text("\n".join([*prose, "Date\tInflow\tStorage", *rows])).separator == "\t"
