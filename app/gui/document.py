@@ -20,7 +20,8 @@ MOST_UNDOS = 10_000
 
 def local_wording(units: DisplayUnits) -> Wording:
     locale = QLocale()
-    return Wording(units, locale.decimalPoint(), locale.groupSeparator())
+    # A plain space would let a number be broken at its thousands.
+    return Wording(units, locale.decimalPoint(), locale.groupSeparator().replace(" ", "\u00a0"))
 
 
 class _Step(NamedTuple):

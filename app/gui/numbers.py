@@ -1,5 +1,6 @@
 """Numbers as people type and read them, in their own locale and the project's units."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from models.record import LARGEST
 from models.units import Quantity
 from models.wording import Wording, decimals_for
 
+_MOST_TYPED = 7
 _SPACES = re.compile(r"[\s'’]")
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 
@@ -100,7 +102,9 @@ class NumberFormat:
             return ""
         if 0 < abs(shown) < 1e-7:
             return self.exact_text(value, wording)
-        decimals = decimals_for([shown], self.digits)
+        # A number that was typed comes back whole; one that was converted has no end of figures.
+        typed = math.isclose(shown, float(f"{shown:.{_MOST_TYPED}g}"), rel_tol=1e-13)
+        decimals = decimals_for([shown], _MOST_TYPED if typed else self.digits)
         text = wording.number(shown, decimals)
         return text.rstrip("0").removesuffix(wording.decimal_mark) if decimals else text
 

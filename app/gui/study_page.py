@@ -117,6 +117,7 @@ class StudyPage(Page):
         self.settings_card.setVisible(self.settings.count() > 0)
         self.progress.setVisible(running)
         self.empty.setVisible(report is None and not running)
+        self.empty.heading.setText("Mend the input first" if self.blockers() else self.empty_title)
         self.view.setVisible(report is not None and not running)
         self.export_button.setEnabled(
             bool(report) and not running and not self.exporter.job.running

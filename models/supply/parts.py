@@ -277,7 +277,7 @@ class Pipe(Part):
             "conveyance_cost",
             "Conveyance cost",
             Quantity.NUMBER,
-            "Of 1 million m³ in one season. Friction makes twice the flow cost 7.2 times as much.",
+            "Of 1 million m³ in one season. Twice the flow costs about seven times as much.",
         ),
     )
 

@@ -123,7 +123,9 @@ def dress(book: Book, native: Any, chart: Chart, placed: Placed) -> None:
         native.x_axis.tickLblSkip = native.x_axis.tickMarkSkip = max(every, 1)
         if x.quantity is Quantity.DATE:
             decades = table.dates == "month" and every >= 12
-            _set_format(native.x_axis, DATE_FORMATS["year" if decades else table.dates])
+            # LibreOffice ignores the skip and packs in all the labels that fit, with no gap.
+            gap = '"  "' if every > 1 else ""
+            _set_format(native.x_axis, gap + DATE_FORMATS["year" if decades else table.dates] + gap)
 
 
 def _raised_floor(book: Book, chart: Chart, placed: Placed) -> float | None:

@@ -30,6 +30,7 @@ from app.gui.widgets.basics import (
     button,
     column,
     label,
+    restyle,
     row,
 )
 from app.gui.widgets.fields import ComboBox, DateField, Form
@@ -115,6 +116,9 @@ class InflowsPage(Page):
         self._empty.setVisible(record is None)
         for widget in (self._panel, *self._offers):
             widget.setVisible(record is not None)
+        if self.primary:
+            # With no inflows, the page's own button is the next thing to press.
+            restyle(self.primary, "role", "primary" if record else "")
         self.gaps.clear()
         if record:
             self._describe(record)

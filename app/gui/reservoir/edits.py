@@ -7,6 +7,7 @@ from app.files.project import Project
 from app.gui.document import Document
 from engine.errors import Place
 from models.reservoir.description import Reservoir, ReservoirSystem
+from models.reservoir.objectives import LeastShortage, StorageRatio
 from models.reservoir.requirements import Demand, HoldLevel, Ranked
 
 LAKES: Place = ("system", "reservoirs")
@@ -40,6 +41,16 @@ def new_requirement(kind: type[Ranked], system: ReservoirSystem, reservoir: int)
     if kind is Demand and demands:
         return Demand(name=name, reservoir=reservoir, measure=demands[-1].measure)
     return kind(name=name, reservoir=reservoir)
+
+
+def aim_at_supply(document: Document) -> None:
+    """Call after adding a requirement. The default objective would keep a supply lake low."""
+    system = system_of(document.project)
+    kinds = [type(need) for need in system.requirements]
+    if kinds == [Demand] and system.objective == StorageRatio():
+        verb = document.undo_verb or ""
+        document.edit(verb, ("system", "objective"), LeastShortage(), merge=True)
+        document.notify(f"The objective is now '{LeastShortage.title}', which suits a demand.")
 
 
 def with_reservoir_below(system: ReservoirSystem, upstream: int) -> tuple[Reservoir, ...]:

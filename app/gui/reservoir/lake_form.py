@@ -15,6 +15,7 @@ from app.gui.reservoir.drawings import LakeSection
 from app.gui.reservoir.edits import (
     LAKES,
     REQUIREMENTS,
+    aim_at_supply,
     demands_on,
     lake_at,
     new_requirement,
@@ -189,6 +190,7 @@ class LakeForm(Bound):
             self.document.edit(f"Add '{demand.name}'", REQUIREMENTS, (*system.requirements, demand))
         except InputError as error:
             self.document.notify(error.message)
+        aim_at_supply(self.document)
         self._show("demands")
 
     def _show(self, field: str) -> None:

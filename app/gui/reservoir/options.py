@@ -129,6 +129,8 @@ class DemandsCard(Card):
         document, lines = self._document, QWidget()
         grid = QGridLayout(lines)
         grid.setContentsMargins(0, 0, 0, 0)
+        for place, heading in enumerate(("Name", "In every month, or month by month below")):
+            grid.addWidget(label(heading, wrap=False), 0, place)
         for number, position in enumerate(self._positions(), 1):
             name = TextField(
                 document, (*REQUIREMENTS, position, "name"), f"Name of demand {number}"

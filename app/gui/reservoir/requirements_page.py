@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from app.gui.document import Document
 from app.gui.page import Page
-from app.gui.reservoir.edits import REQUIREMENTS, new_requirement, system_of
+from app.gui.reservoir.edits import REQUIREMENTS, aim_at_supply, new_requirement, system_of
 from app.gui.reservoir.objective_form import ObjectiveCard, needs_table, objective_table
 from app.gui.reservoir.requirement_form import RequirementForm
 from app.gui.reservoir.swap import Swap, scroll_to, start_typing
@@ -36,6 +36,7 @@ class RequirementsPage(Page):
         self.body.addWidget(self._table)
         self.body.addStretch(1)
         self.ranking.selected.connect(self.refresh)
+        self.ranking.added.connect(partial(aim_at_supply, document))
         objective.kind.editor.activated.connect(self._show_table)
 
     def refresh(self) -> None:

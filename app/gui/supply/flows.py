@@ -167,7 +167,7 @@ def _with_complaint(lines: list[str], missed: Note, kind: str) -> list[str]:
     """A card has two lines, and the first is the one that is coloured."""
     if kind == "zone":
         way = "salty" if missed.field.startswith("max") else "fresh"
-        return [f"Too {way}: {lines[-1].split()[0]}", *lines[:1]]
+        return [f"Too {way}: {lines[-1].partition(' ')[0]}", *lines[:1]]
     way = "high" if missed.field.startswith("max") else "low"
     subject = "Level" if "level" in missed.field else "Salinity"
     return ["Outside bounds" if "estimates" in missed.field else f"{subject} too {way}", *lines[:1]]

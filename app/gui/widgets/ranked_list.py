@@ -43,6 +43,7 @@ class RankedList(Bound):
     """
 
     selected = Signal(int)
+    added = Signal()
 
     def __init__(
         self,
@@ -99,6 +100,7 @@ class RankedList(Bound):
         except InputError as error:
             self.document.notify(error.message)
         self.select(len(self._items()) - 1)
+        self.added.emit()
 
     def remove(self) -> None:
         self.document.finish_typing()

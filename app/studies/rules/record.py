@@ -9,7 +9,7 @@ from app.studies.rules.trial import FORESIGHT, STANDARD, Part, Policy, Trial
 from engine.arrays import Floats
 from models.horizon import Dates, Step
 from models.reservoir.rules.evidence import demand_of, worst_droughts
-from models.reservoir.rules.indicators import exceeded
+from models.reservoir.rules.indicators import exceeded, shortage_shares
 from models.reservoir.rules.periods import spelt_span
 from models.reservoir.rules.simulation import zones_along
 from models.units import Quantity
@@ -75,8 +75,7 @@ def record_table(trial: Trial) -> Table:
 
 def _shortages(trial: Trial, policy: Policy) -> Floats:
     demand = _joined(trial, lambda part: demand_of(part.scenario))
-    lacking = demand - _along(trial, policy, "outflow")
-    return np.where(lacking > _ROUNDING_M3, lacking, 0.0)
+    return demand * shortage_shares(demand, _along(trial, policy, "outflow"))
 
 
 def droughts_of(trial: Trial) -> list[slice]:

@@ -60,6 +60,8 @@ def _shortfall(outcome: Outcome, rank: int) -> str:
     misses = outcome.findings.misses(name)
     total = amount(outcome.plan.shortfalls[rank], Quantity.VOLUME)
     parts = [f"'{name}' falls short by {total} in all."]
+    if misses and all(f.quantity is Quantity.SALINITY and f.upper for f in misses):
+        parts = [f"'{name}' is missed: to meet it would take {total} of salt-free water."]
     parts += [_miss(outcome, finding) for finding in misses[:_MOST_NAMED]]
     if len(misses) > _MOST_NAMED:
         parts.append(f"The table of shortfalls lists {spelt(len(misses) - _MOST_NAMED)} more.")
@@ -76,8 +78,9 @@ def _miss(outcome: Outcome, finding: Finding) -> str:
     else:
         what = f"is {'above' if finding.upper else 'below'} its {finding.title}"
         detail = f"{value} against {limit}"
-    at_worst = f"at worst, in {outcome.labels[worst]}, " if len(finding.periods) > 1 else ""
-    return f"{part.mention} {what} {outcome.calendar.when(finding.periods)}: {at_worst}{detail}."
+    if len(finding.periods) > 1:
+        detail = f"at worst {detail}, in {outcome.labels[worst]}"
+    return f"{part.mention} {what} {outcome.calendar.when(finding.periods)}: {detail}."
 
 
 def _digits(finding: Finding, period: int) -> int:

@@ -27,13 +27,14 @@ class Supply:
 
 
 def shortage_shares(demand: Floats, outflow: Floats) -> Floats:
-    return np.asarray(np.maximum(demand - outflow, 0.0) / np.where(demand > 0, demand, np.inf))
+    shares = (demand - outflow) / np.where(demand > 0, demand, np.inf)
+    return np.where(shares > _SERVED, shares, 0.0)
 
 
 def supply_of(demand: Floats, outflow: Floats, years: Ints) -> Supply:
     """For a demand that is not zero throughout. `years` names each step's year."""
     shares = shortage_shares(demand, outflow)
-    failed = shares > _SERVED
+    failed = shares > 0
     worst = [shares[first:after].max() for first, after in runs_of(failed)]
     shortage = float(shares @ demand)
     return Supply(

@@ -50,3 +50,9 @@ def test_what_is_shown_or_copied_reads_back(value, wording):
     volume = NumberFormat(Quantity.VOLUME)
     assert volume.read(volume.exact_text(value, wording), wording) == pytest.approx(value, 1e-11)
     assert volume.read(volume.text(value, wording), wording) == pytest.approx(value, 1e-4)
+
+
+def test_a_typed_number_is_shown_whole_and_a_converted_one_is_rounded():
+    level, feet = NumberFormat(Quantity.LEVEL), Wording(US)
+    assert level.text(level.read("5,280.25", feet), feet) == "5,280.25"
+    assert level.text(1000.0, feet) == "3,280.8"

@@ -222,3 +222,11 @@ def test_the_schematic_never_puts_two_reservoirs_in_one_place(desk, links):
         project = changed(project, ("system", "reservoirs", position, "flows_into"), link)
     assert len(set(cascade_places(project.system))) == 4
     assert not desk.open(project, "system").grab().isNull()
+
+
+def test_a_first_demand_brings_its_objective_in_one_step_of_undo(blank):
+    before = blank.project
+    blank.click("Add demand")
+    assert blank.project.system.objective.kind == "least_shortage"
+    blank.press("Ctrl+Z")
+    assert blank.project == before

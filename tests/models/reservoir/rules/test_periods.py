@@ -60,3 +60,8 @@ def test_the_indicators_on_a_hand_worked_record():
     assert supply.reliability_volume == pytest.approx(63 / 80)
     assert supply.reliability_year == 0.25
     assert (supply.resilience, supply.vulnerability) == (2 / 3, 0.75)
+
+
+def test_a_solvers_rounding_is_no_shortage():
+    supply = supply_of(np.full(2, 10.0), np.array([10 - 1e-9, 10]), np.array([1, 1]))
+    assert (supply.shortage_index, supply.shortage_m3) == (0, 0)
