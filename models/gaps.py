@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Floats, Ints, runs_of
 from engine.errors import InputError
 from models.horizon import MONTHS
 from models.series import Series
@@ -25,12 +25,6 @@ class Filling(StrEnum):
         }[self]
 
 
-def _runs(flags: Bools) -> tuple[Ints, Ints]:
-    """Where each run of true values starts, and the position after its end."""
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return changes[::2], changes[1::2]
-
-
 def filled(series: Series, filling: Filling) -> Series:
     """The series without gaps, and with a note of what was done among those of its origin."""
     volumes, horizon = series.array(), series.horizon
@@ -44,7 +38,7 @@ def filled(series: Series, filling: Filling) -> Series:
     # Rates rather than volumes, so that a short month does not borrow a long one's water.
     rates = volumes / horizon.days
     if filling is Filling.LONGEST:
-        starts, ends = _runs(~gaps)
+        starts, ends = np.transpose(runs_of(~gaps))
         longest = np.argmax(ends - starts)
         volumes = volumes[starts[longest] : ends[longest]]
         start = horizon.starts[starts[longest]].item()
@@ -55,7 +49,7 @@ def filled(series: Series, filling: Filling) -> Series:
     elif filling is Filling.INTERPOLATE:
         middles = np.cumsum(horizon.days) - horizon.days / 2
         volumes[gaps] = np.interp(middles[gaps], middles[~gaps], rates[~gaps]) * horizon.days[gaps]
-        starts, ends = _runs(gaps)
+        starts, ends = np.transpose(runs_of(gaps))
         note = (
             f"Interpolation fills {missing}; the longest gap was "
             f"{counted(int((ends - starts).max()), series.step.noun)}."

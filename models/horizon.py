@@ -84,3 +84,7 @@ class Horizon:
         if self.step is Step.MONTHLY:
             return month if self.count <= 12 else f"{month} {day.year}"
         return f"{'the week of ' if self.step is Step.WEEKLY else ''}{day.day} {month} {day.year}"
+
+
+def spelt_day(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"

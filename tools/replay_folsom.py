@@ -24,9 +24,9 @@ from models.reservoir.description import ReservoirSystem
 from models.reservoir.exact.solve import solve
 from models.reservoir.goal import demands_of
 from models.reservoir.rules.indicators import supply_of
-from models.reservoir.scenario import Scenario, scenario_of
+from models.reservoir.scenario import Scenario, due_of, scenario_of
 from models.reservoir.uncertainty.description import FEWEST_YEARS
-from models.reservoir.uncertainty.following import asked_by, bands_of, due_of, follow_releases
+from models.reservoir.uncertainty.following import asked_by, bands_of, follow_releases
 from models.reservoir.uncertainty.futures import record_years
 from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
 from models.series import Series

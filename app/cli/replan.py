@@ -16,7 +16,7 @@ from app.cli.futures import (
     save_project,
 )
 from app.files.project import Project
-from app.studies.uncertainty.course import reservoirs_of
+from app.studies.planner import reservoirs_of
 from app.studies.uncertainty.kept import keep
 from app.studies.uncertainty.replan import as_json, replan
 from engine.errors import InputError

@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     project = project_from(args)
     if args.reservoir is not None or project.system.kind != "reservoirs":
-        project = _for_reservoir(project, reservoir_from(project, args))
+        project = project.with_rule_for(reservoir_from(project, args))
     if args.inflows and not _extends(project, open_project(args.project)):
         project = changed(project, ("rules", "validate_from"), None)
         project = changed(project, ("rules", "validate_to"), None)
@@ -64,13 +64,6 @@ def _day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not a date such as 1974-10-01") from None
-
-
-def _for_reservoir(project: Project, index: int) -> Project:
-    """The operator's rule is for the project's own choice of reservoir, and no other."""
-    if index != project.rules.reservoir:
-        project = changed(project, ("rules", "current"), None)
-    return changed(project, ("rules", "reservoir"), index)
 
 
 def _extends(new: Project, old: Project) -> bool:

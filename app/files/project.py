@@ -103,6 +103,12 @@ class Project(Record):
         for fault in self.system.faults():
             raise fault.under("system").error()
 
+    def with_rule_for(self, reservoir: int) -> "Project":
+        """The operator's own rule does not carry over to another lake."""
+        current = self.rules.current if reservoir == self.rules.reservoir else None
+        rules = self.rules.model_copy(update={"reservoir": reservoir, "current": current})
+        return self.model_copy(update={"rules": rules})
+
     def fingerprint(self, study: str) -> str:
         parts = _INPUTS.get(study, {"system"})
         inputs = self.model_dump_json(include=parts, exclude=_DRAWING)

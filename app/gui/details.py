@@ -4,8 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from app.gui.document import Document
-from app.gui.widgets.basics import GAP, button, column, label, row
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import ChoiceField, Form, TextField
+from app.gui.widgets.layouts import GAP, column, row
 from models.units import METRIC, US, Quantity, units_of
 
 

@@ -13,7 +13,7 @@ from app.files.project import Project
 from app.gui import dialogs
 from app.gui.document import Document
 from app.gui.jobs import Job
-from app.gui.widgets.basics import Banner
+from app.gui.widgets.panels import Banner
 from app.report import Report
 from engine.errors import InputError
 from engine.watch import Watch

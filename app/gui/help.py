@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QTextBrowser, QWidget
 
 from app.gui.theme import theme
-from app.gui.widgets.basics import GAP, row
+from app.gui.widgets.layouts import GAP, row
 from resources import HELP
 
 # The operator's pages, in the order of the work. Any other is reached by a link.

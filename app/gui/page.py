@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from app.gui import registry
 from app.gui.document import Document
-from app.gui.widgets.basics import GAP, Banner, button, column, label, scrolled
-from app.gui.widgets.fields import PUT_AWAY, Bound
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.bound import PUT_AWAY, Bound
+from app.gui.widgets.layouts import GAP, column, scrolled
+from app.gui.widgets.panels import Banner
 from engine.errors import Place
 from models.record import Fault
 from models.wording import counted

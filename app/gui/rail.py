@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QPushButton, QSizePolicy, QWid
 from app.gui import icons, registry
 from app.gui.document import Document
 from app.gui.registry import Entry
-from app.gui.widgets.basics import button, caption, column, label, row, scrolled, tip
+from app.gui.widgets.basics import button, caption, label, tip
+from app.gui.widgets.layouts import column, row, scrolled
 from models.estimate import Estimate
 from models.units import Quantity
 

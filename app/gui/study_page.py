@@ -13,7 +13,9 @@ from app.gui.drafts import is_under
 from app.gui.exporting import Exporter, Sheets
 from app.gui.jobs import Job
 from app.gui.page import MARGIN, Page
-from app.gui.widgets.basics import GAP, Banner, Card, EmptyState, column, set_look
+from app.gui.widgets.basics import set_look
+from app.gui.widgets.layouts import GAP, column
+from app.gui.widgets.panels import Banner, Card, EmptyState
 from app.gui.widgets.progress import ProgressCard
 from app.gui.widgets.report_view import ReportView
 from app.report import Report

@@ -22,7 +22,7 @@ from app.gui.page import Page
 from app.gui.pages.start import StartPage
 from app.gui.preferences import Preferences
 from app.gui.theme import theme
-from app.gui.widgets.basics import column
+from app.gui.widgets.layouts import column
 from app.gui.widgets.notice import Notice
 from app.gui.workspace import Workspace
 from engine.errors import InputError

@@ -11,7 +11,7 @@ from app.gui.document import Document
 from app.gui.jobs import Job
 from app.gui.page import Page
 from app.gui.rail import Rail
-from app.gui.widgets.basics import row
+from app.gui.widgets.layouts import row
 from engine.errors import Place
 
 _WIDE_ENOUGH = 1200

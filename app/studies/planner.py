@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Protocol
 from app.files.project import Project
 from app.report import Report, Table
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.problem import Problem
 from engine.watch import Watch
+from models.reservoir.description import ReservoirSystem
 from models.units import Quantity
 
 if TYPE_CHECKING:
@@ -62,3 +64,11 @@ def planner_for(project: Project, watch: Watch) -> Planner:
     from app.studies.reservoir.planner import ReservoirPlanner
 
     return ReservoirPlanner(project.system, watch)
+
+
+def reservoirs_of(project: Project) -> ReservoirSystem:
+    """For the studies that only reservoirs have. The system has no faults."""
+    if project.system.kind != "reservoirs":
+        raise InputError(f"'{project.name}' is a supply system, and this needs a reservoir.")
+    project.check()
+    return project.system

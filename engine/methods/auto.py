@@ -93,5 +93,4 @@ METHOD = Method(
     "The proven best where that can be had; otherwise a wide search, then a fine one.",
     AutoSettings,
     steps,
-    uses_triplets=True,
 )

@@ -31,5 +31,4 @@ METHOD = Method(
     "Starts from your estimate, so it is quickest when that is a good one.",
     FdeSettings,
     steps,
-    uses_triplets=True,
 )

@@ -79,5 +79,4 @@ METHOD = Method(
     "FDE exactly as published, for checking the paper; it can stall short of the best.",
     PaperSettings,
     steps,
-    uses_triplets=True,
 )

@@ -95,7 +95,6 @@ class Method:
     summary: str
     settings: type[Settings]
     steps: Callable[[Any, Any], Steps]
-    uses_triplets: bool = False
 
     @property
     def fields(self) -> tuple[Setting, ...]:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from engine.errors import InputError
 from models.estimate import Decision, Estimate
-from models.horizon import MONTHS, Horizon, Step
+from models.horizon import MONTHS, Horizon, Step, spelt_day
 from models.record import Amount, Fault, Name, Number, Record, Share
 from models.reservoir.monthly import Monthly
 from models.reservoir.objectives import (
@@ -223,7 +223,7 @@ class ReservoirSystem(Record):
             return [Fault(latest, message)]
         if self.period and not (first <= self.period.first and self.period.last <= last):
             message = (
-                f"The inflows run from {_spelt(first)} to {_spelt(last)}: "
+                f"The inflows run from {spelt_day(first)} to {spelt_day(last)}: "
                 "choose dates for the plan between these."
             )
             return [Fault(("period", "first" if self.period.first < first else "last"), message)]
@@ -305,7 +305,3 @@ def _whole_steps(first: date, last: date, step: Step) -> Horizon:
     month = np.datetime64(first, "M") + int(first.day > 1)
     count = (np.datetime64(last + timedelta(days=1), "M") - month).astype(np.int64)
     return Horizon(month.astype("datetime64[D]").item(), step, max(int(count), 0))
-
-
-def _spelt(day: date) -> str:
-    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"

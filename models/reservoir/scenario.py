@@ -12,7 +12,7 @@ from models.reservoir.description import ReservoirSystem
 from models.reservoir.goal import Goal, goal_of
 from models.reservoir.lakes import Lakes, lakes_of
 from models.reservoir.objectives import Objective
-from models.reservoir.rows import Rank, Rows, ranked_rows
+from models.reservoir.rows import AT_LEAST, Rank, Rows, ranked_rows
 
 
 @dataclass(frozen=True)
@@ -81,3 +81,11 @@ def scenario_of(
     ranks, rows = ranked_rows(system, horizon, lakes, past)
     goal = goal_of(system, horizon, system.objective)
     return Scenario(system, horizon, lakes, ranks, rows, system.objective, goal)
+
+
+def due_of(scenario: Scenario) -> Floats:
+    """The least outflow that the requirements ask for, (reservoirs, steps)."""
+    rows, due = scenario.rows, np.zeros((2, *scenario.shape))
+    plain = (rows.sign == AT_LEAST) & (rows.weight == 0)
+    np.maximum.at(due.reshape(-1), rows.column[plain], rows.limit[plain])
+    return np.asarray(due[1])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, starmap
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from app.gui.charts.drawing import GREY, Drawing, Mark
 from app.gui.charts.scales import NumberScale, Scale
 from app.gui.theme import theme
-from engine.arrays import Floats
+from engine.arrays import Floats, runs_of
 
 # More points than this are thinned to each stretch's lowest and highest, which looks the same.
 _MOST_POINTS = 900
@@ -128,7 +128,7 @@ def area(x: Floats, base: Floats, top: Floats, colour: QColor, opacity: float) -
         starts = _stretches(len(x), _MOST_POINTS)
         x, base, top = x[starts], np.fmin.reduceat(base, starts), np.fmax.reduceat(top, starts)
     xs, ys, gap = [], [], np.array([np.nan])
-    for run in runs_of(np.isfinite(base)):
+    for run in starmap(slice, runs_of(np.isfinite(base))):
         xs += [x[run], x[run][::-1], gap]
         ys += [base[run], top[run][::-1], gap]
     path = pg.arrayToQPath(np.concatenate([*xs, gap]), np.concatenate([*ys, gap]), "finite")
@@ -139,12 +139,6 @@ def area(x: Floats, base: Floats, top: Floats, colour: QColor, opacity: float) -
     item.setPen(QPen(Qt.PenStyle.NoPen))
     item.setZValue(-1)
     return item
-
-
-def runs_of(flags: Any) -> list[slice]:
-    """Each unbroken stretch of True."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]])))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def _curve(layer: Layer, x: Floats, y: Floats, colour: QColor, pixel_ratio: float) -> Any:

@@ -10,7 +10,8 @@ from app.gui.charts.legend import Key, Legend
 from app.gui.charts.plot import Plot
 from app.gui.numbers import NumberFormat
 from app.gui.theme import theme
-from app.gui.widgets.basics import Card, button, label
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.panels import Card
 from models.wording import Wording
 
 

@@ -18,7 +18,9 @@ from app.gui.importing.drawings import drawing_of_import
 from app.gui.importing.guesses import GAPS, GuessForm
 from app.gui.importing.sheet_view import SheetView
 from app.gui.jobs import Job
-from app.gui.widgets.basics import GAP, Banner, Card, button, column, label, row, scrolled
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.layouts import GAP, column, row, scrolled
+from app.gui.widgets.panels import Banner, Card
 from engine.errors import InputError
 from engine.watch import Watch
 from models.gaps import Filling

@@ -8,8 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.files.inflows.choices import Guess
-from app.gui.widgets.basics import column, label, restyle, tip
+from app.gui.widgets.basics import label, restyle, tip
 from app.gui.widgets.fields import ComboBox
+from app.gui.widgets.layouts import column
 
 GAPS = "gaps"
 

@@ -6,8 +6,9 @@ from functools import partial
 from app.files.inflows.choices import Choices
 from app.gui.document import Document
 from app.gui.importing.dialog import import_record
-from app.gui.widgets.basics import button, row
-from app.gui.widgets.fields import Bound
+from app.gui.widgets.basics import button
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.layouts import row
 from models.estimate import Decision
 from models.history import monthly_triplets, with_triplets
 from models.series import Series

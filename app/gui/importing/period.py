@@ -8,8 +8,10 @@ from app.files.project import Project
 from app.gui.document import Document
 from app.gui.drafts import checked
 from app.gui.reservoir.edits import system_of
-from app.gui.widgets.basics import GAP, column, label, row
-from app.gui.widgets.fields import Bound, ChoiceField, ComboBox, DateField
+from app.gui.widgets.basics import label
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.fields import ChoiceField, ComboBox, DateField
+from app.gui.widgets.layouts import GAP, column, row
 from engine.errors import Place
 from models.history import FEWEST_YEARS, Wetness, Year, complete_years, typical_year
 from models.horizon import MONTHS, Step

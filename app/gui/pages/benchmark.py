@@ -5,9 +5,11 @@ from PySide6.QtWidgets import QGridLayout
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.study_page import StudyPage, Task
-from app.gui.widgets.basics import Disclosure, label, row
+from app.gui.widgets.basics import label
 from app.gui.widgets.fields import ChoiceField, Form, NumberField
+from app.gui.widgets.layouts import row
 from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings
+from app.gui.widgets.panels import Disclosure
 from app.report import Report
 from engine.methods.registry import METHODS
 from engine.watch import Watch

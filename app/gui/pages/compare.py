@@ -5,14 +5,16 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QSizePolicy
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.study_page import StudyPage, Task
-from app.gui.widgets.basics import Card, Disclosure, caption, column, label, row, tip
+from app.gui.widgets.basics import caption, label, tip
 from app.gui.widgets.fields import ComboBox, NumberField
+from app.gui.widgets.layouts import column, row
 from app.gui.widgets.method_settings import (
     METHOD_CHOICES,
     MethodSettings,
     concerning,
     search_fields,
 )
+from app.gui.widgets.panels import Card, Disclosure
 from app.report import Report
 from engine.errors import Place
 from engine.methods.registry import METHODS, USUAL

@@ -9,9 +9,11 @@ from app.gui.estimates import HANDLES, HEADINGS, dragged, drawing_of_estimates, 
 from app.gui.importing.history import FillFromHistory
 from app.gui.page import Page
 from app.gui.sheet import Sheet
-from app.gui.widgets.basics import GAP, Card, EmptyState, button, column, label, row, set_tabs
+from app.gui.widgets.basics import button, label, set_tabs
 from app.gui.widgets.fields import ComboBox
+from app.gui.widgets.layouts import GAP, column, row
 from app.gui.widgets.number_table import NumberTable
+from app.gui.widgets.panels import Card, EmptyState
 from engine.errors import Place
 from models.estimate import Decision
 from models.record import changed

@@ -21,19 +21,10 @@ from app.gui.importing.record_table import RecordTable, is_bare_numbers
 from app.gui.jobs import Job
 from app.gui.page import Page
 from app.gui.reservoir.edits import system_of
-from app.gui.widgets.basics import (
-    GAP,
-    Banner,
-    Card,
-    Disclosure,
-    EmptyState,
-    button,
-    column,
-    label,
-    restyle,
-    row,
-)
+from app.gui.widgets.basics import button, label, restyle
 from app.gui.widgets.fields import ComboBox, DateField, Form
+from app.gui.widgets.layouts import GAP, column, row
+from app.gui.widgets.panels import Banner, Card, Disclosure, EmptyState
 from engine.errors import InputError, Place
 from engine.watch import Watch
 from models.gaps import Filling, filled

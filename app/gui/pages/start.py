@@ -12,18 +12,9 @@ from app.files import recovery
 from app.files.examples import example_names, load_example
 from app.gui import dialogs, filing, icons
 from app.gui.preferences import Preferences
-from app.gui.widgets.basics import (
-    GAP,
-    Banner,
-    Glyph,
-    clear,
-    column,
-    label,
-    row,
-    scrolled,
-    tab_in_layout_order,
-    tip,
-)
+from app.gui.widgets.basics import label, tip
+from app.gui.widgets.layouts import GAP, clear, column, row, scrolled, tab_in_layout_order
+from app.gui.widgets.panels import Banner, Glyph
 from app.version import VERSION
 
 _MOST_RECENT = 4

@@ -12,8 +12,9 @@ from app.gui.numbers import NumberFormat
 from app.gui.reservoir.edits import lake_at
 from app.gui.reservoir.figures import FigureField, StorageField, level_format, survey_for
 from app.gui.sheet import Cell, NumberColumn, Sheet
-from app.gui.widgets.basics import row
-from app.gui.widgets.fields import Bound, NumberField
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.fields import NumberField
+from app.gui.widgets.layouts import row
 from app.gui.widgets.number_table import NumberTable
 from engine.errors import InputError, Place
 from models.horizon import MONTHS

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEve
 from app.gui.document import Document
 from app.gui.reservoir.edits import system_of
 from app.gui.theme import theme
-from app.gui.widgets.fields import Bound
+from app.gui.widgets.bound import Bound
 from models.reservoir.description import Reservoir, ReservoirSystem
 from models.units import Quantity
 from models.wording import amount, counted

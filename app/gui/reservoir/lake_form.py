@@ -25,8 +25,11 @@ from app.gui.reservoir.figures import FigureField, StorageField
 from app.gui.reservoir.options import DemandsCard, EvaporationCard, TurbineCard
 from app.gui.reservoir.survey_card import BLANK_SURVEY, SurveyCard
 from app.gui.reservoir.swap import Swap, enter_steps_down, start_typing
-from app.gui.widgets.basics import GAP, Card, button, column, label, row, tip
-from app.gui.widgets.fields import Bound, ChoiceField, Form, NumberField, TextField
+from app.gui.widgets.basics import button, label, tip
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.fields import ChoiceField, Form, NumberField, TextField
+from app.gui.widgets.layouts import GAP, column, row
+from app.gui.widgets.panels import Card
 from engine.errors import InputError, Place
 from models.reservoir.description import Turbine
 from models.reservoir.requirements import ChangeLimit, Demand

@@ -8,9 +8,10 @@ from app.gui.drafts import checked
 from app.gui.numbers import NumberFormat
 from app.gui.reservoir.by_month import ByMonth, Pattern, storage_drawing
 from app.gui.reservoir.edits import LAKES, system_of
-from app.gui.widgets.basics import Card, button, label
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import CheckField, ChoiceField, Form
 from app.gui.widgets.months import MONTH_CHOICES
+from app.gui.widgets.panels import Card
 from engine.errors import Place
 from models.reservoir.objectives import (
     OBJECTIVES,

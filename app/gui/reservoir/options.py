@@ -18,8 +18,9 @@ from app.gui.reservoir.flows import (
     yearly,
 )
 from app.gui.reservoir.swap import Swap, enter_steps_down
-from app.gui.widgets.basics import Card, button, label
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import CheckField, Form, NumberField, TextField
+from app.gui.widgets.panels import Card
 from models.reservoir.requirements import Flow
 from models.units import Quantity
 from models.wording import amount

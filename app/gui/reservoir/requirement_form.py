@@ -22,9 +22,10 @@ from app.gui.reservoir.flows import (
     yearly,
 )
 from app.gui.reservoir.swap import enter_steps_down
-from app.gui.widgets.basics import Card, label
+from app.gui.widgets.basics import label
 from app.gui.widgets.fields import ChoiceField, Form, TextField
 from app.gui.widgets.months import MONTH_CHOICES, MonthPicker
+from app.gui.widgets.panels import Card
 from engine.errors import Place
 from models.reservoir.requirements import (
     ChangeLimit,

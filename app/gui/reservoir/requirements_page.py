@@ -12,7 +12,9 @@ from app.gui.reservoir.edits import REQUIREMENTS, aim_at_supply, new_requirement
 from app.gui.reservoir.objective_form import ObjectiveCard, needs_table, objective_table
 from app.gui.reservoir.requirement_form import RequirementForm
 from app.gui.reservoir.swap import Swap, scroll_to, start_typing
-from app.gui.widgets.basics import GAP, Card, button, column, label, row
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.layouts import GAP, column, row
+from app.gui.widgets.panels import Card
 from app.gui.widgets.ranked_list import Addition, RankedList
 from models.reservoir.phrases import described
 from models.reservoir.requirements import KINDS, Ranked, Requirement

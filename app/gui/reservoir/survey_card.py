@@ -17,8 +17,10 @@ from app.gui.jobs import Job
 from app.gui.numbers import NumberFormat, parse_number
 from app.gui.reservoir.edits import LAKES, lake_at
 from app.gui.sheet import NumberColumn, Sheet
-from app.gui.widgets.basics import Banner, Card, Tone, button, column, row
+from app.gui.widgets.basics import button
+from app.gui.widgets.layouts import column, row
 from app.gui.widgets.number_table import NumberTable
+from app.gui.widgets.panels import Banner, Card, Tone
 from engine.errors import InputError
 from engine.watch import Watch
 from models.reservoir.survey import SurveyPoint

@@ -7,8 +7,8 @@ from itertools import pairwise
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QAbstractScrollArea, QLayout, QScrollArea, QWidget
 
-from app.gui.widgets.basics import GAP, clear, column
 from app.gui.widgets.fields import TypedField
+from app.gui.widgets.layouts import GAP, clear, column
 
 _NOTHING = object()
 _LAYOUT_MS = 30

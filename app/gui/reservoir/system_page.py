@@ -9,8 +9,9 @@ from app.gui.reservoir.drawings import Schematic
 from app.gui.reservoir.edits import LAKES, system_of, with_reservoir_below, without_reservoir
 from app.gui.reservoir.lake_form import LakeForm
 from app.gui.reservoir.swap import Swap, scroll_to, start_typing
-from app.gui.widgets.basics import Card, button
+from app.gui.widgets.basics import button
 from app.gui.widgets.fields import ComboBox
+from app.gui.widgets.panels import Card
 from engine.errors import InputError, Place
 from models.wording import counted
 

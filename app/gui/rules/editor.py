@@ -11,8 +11,10 @@ from app.gui.document import Document
 from app.gui.jobs import Job
 from app.gui.reservoir.edits import system_of
 from app.gui.rules.sheets import CURRENT, ZonesSheet, curves_sheet, rule_drawing
-from app.gui.widgets.basics import GAP, Banner, Card, EmptyState, button, column, row
+from app.gui.widgets.basics import button
+from app.gui.widgets.layouts import GAP, column, row
 from app.gui.widgets.number_table import NumberTable
+from app.gui.widgets.panels import Banner, Card, EmptyState
 from app.gui.widgets.report_view import ReportView
 from app.report import Report
 from engine.errors import InputError

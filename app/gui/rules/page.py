@@ -15,7 +15,9 @@ from app.gui.rules.editor import RuleEditor
 from app.gui.rules.settings import RuleSettingsForm
 from app.gui.rules.sheets import CURRENT
 from app.gui.study_page import StudyPage, Task
-from app.gui.widgets.basics import Card, button, clear, label, row
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.layouts import clear, row
+from app.gui.widgets.panels import Card
 from app.report import Report
 from app.studies.rules.stored import rule_in
 from engine.errors import InputError, Place

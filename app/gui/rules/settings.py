@@ -9,14 +9,15 @@ from PySide6.QtWidgets import QWidget
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.reservoir.edits import system_of
-from app.gui.widgets.basics import Disclosure, column, label, row
+from app.gui.widgets.basics import label
 from app.gui.widgets.fields import CheckField, ChoiceField, Choices, Form
+from app.gui.widgets.layouts import column, row
 from app.gui.widgets.method_settings import METHOD_CHOICES, MethodSettings, search_fields
+from app.gui.widgets.panels import Disclosure
 from engine.errors import InputError
-from models.horizon import MONTHS
-from models.record import changed
+from models.horizon import MONTHS, spelt_day
 from models.reservoir.rules.description import MOST_TRIGGERS
-from models.reservoir.rules.periods import FEWEST_YEARS, spelt_day, split, year_starts
+from models.reservoir.rules.periods import FEWEST_YEARS, split, year_starts
 from models.wording import counted, spelt
 
 
@@ -29,7 +30,7 @@ class RuleSettingsForm(QWidget):
             return ChoiceField(document, ("rules", key), name, choices)
 
         self._lake = choice("reservoir", "Reservoir", partial(_lakes, document))
-        self._lake.store = _for_reservoir
+        self._lake.store = Project.with_rule_for
         self._lake_name = label("Reservoir", wrap=False)
         stages = {n: f"Up to {spelt(n)}" if n > 1 else "One" for n in range(1, MOST_TRIGGERS + 1)}
         self.years = label(role="muted")
@@ -79,11 +80,6 @@ def _years(project: Project) -> str:
 
 def _lakes(document: Document) -> dict[int, str]:
     return {i: lake.name for i, lake in enumerate(system_of(document.project).reservoirs)}
-
-
-def _for_reservoir(project: Project, index: int) -> Project:
-    """The operator's rule does not carry over to another lake; Undo brings it back."""
-    return changed(changed(project, ("rules", "current"), None), ("rules", "reservoir"), index)
 
 
 def _days(document: Document, key: str) -> dict[date | None, str]:

@@ -10,8 +10,10 @@ from app.gui import icons
 from app.gui.supply.diagram.canvas import Canvas
 from app.gui.supply.flows import SALINITY_COLOURS, THINNEST, WIDEST, Flows
 from app.gui.theme import theme
-from app.gui.widgets.basics import Card, button, label, row
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import ComboBox
+from app.gui.widgets.layouts import row
+from app.gui.widgets.panels import Card
 from app.report import Report
 from models.units import Quantity
 from models.wording import Wording

@@ -11,8 +11,10 @@ from app.gui.supply.diagram.drawing import Item
 from app.gui.supply.season_table import SeasonTable
 from app.gui.supply.sketch import part_at, system_of
 from app.gui.supply.values import ValueField
-from app.gui.widgets.basics import Card, button, column, label, row, scrolled
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import ComboBox, Field, Form, NumberField, TextField
+from app.gui.widgets.layouts import column, row, scrolled
+from app.gui.widgets.panels import Card
 from engine.errors import Place
 from models.supply.description import SupplySystem
 from models.supply.parts import Aquifer, Junction, Part, Pipe

@@ -15,7 +15,9 @@ from app.gui.supply.diagram.painting import kind_colour
 from app.gui.supply.inspector import Inspector
 from app.gui.supply.sketch import system_of
 from app.gui.theme import theme
-from app.gui.widgets.basics import GAP, EmptyState, button, column, label, row
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.layouts import GAP, column, row
+from app.gui.widgets.panels import EmptyState
 from engine.errors import Place
 from models.record import Fault
 from models.units import Quantity

@@ -9,7 +9,9 @@ from app.gui.pages.plan import PlanPage
 from app.gui.supply.flow_map import FlowMap
 from app.gui.supply.flows import Note, notes_of
 from app.gui.supply.sketch import system_of
-from app.gui.widgets.basics import Card, button, clear
+from app.gui.widgets.basics import button
+from app.gui.widgets.layouts import clear
+from app.gui.widgets.panels import Card
 from app.report import Report
 from models.supply.parts import Part
 

@@ -7,7 +7,9 @@ from app.gui.document import Document
 from app.gui.page import Page
 from app.gui.supply.sketch import system_of
 from app.gui.supply.values import ValueField
-from app.gui.widgets.basics import GAP, Card, button, clear, label, row
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.layouts import GAP, clear, row
+from app.gui.widgets.panels import Card
 from app.gui.widgets.ranked_list import RankedList
 from engine.errors import Place
 from models.supply.description import Requirement

@@ -19,8 +19,9 @@ from app.gui.jobs import Job
 from app.gui.numbers import NumberFormat, parse_number
 from app.gui.sheet import Cell, NumberColumn, Sheet
 from app.gui.supply.sketch import system_of
-from app.gui.widgets.basics import button, column, label, row
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import ComboBox
+from app.gui.widgets.layouts import column, row
 from app.gui.widgets.number_table import NumberTable
 from engine.errors import InputError, Place
 from engine.watch import Watch

@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QWidget
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.importing.dialog import import_ensemble
-from app.gui.widgets.basics import button, clear, column, label, row
-from app.gui.widgets.fields import Bound, CheckField, ChoiceField, NumberField
+from app.gui.reservoir.edits import system_of
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.fields import CheckField, ChoiceField, NumberField
+from app.gui.widgets.layouts import clear, column, row
 from engine.errors import InputError
+from models.horizon import spelt_day
 from models.record import changed
-from models.reservoir.description import Reservoir, ReservoirSystem
-from models.reservoir.rules.periods import spelt_day
+from models.reservoir.description import Reservoir
 from models.reservoir.uncertainty.description import FEWEST_YEARS, Forecast, Source
 from models.series import Series
 from models.units import Quantity
@@ -21,12 +24,6 @@ from models.wording import counted
 
 SETTINGS = ("uncertainty",)
 _OWN_PLAN, _RULE = ("plan", None), ("rule", None)
-
-
-def system_of(document: Document) -> ReservoirSystem:
-    system = document.project.system
-    assert isinstance(system, ReservoirSystem)
-    return system
 
 
 class Forecasts(Bound):
@@ -40,7 +37,7 @@ class Forecasts(Bound):
         self.refresh()
 
     def refresh(self) -> None:
-        lakes = system_of(self.document).reservoirs
+        lakes = system_of(self.document.project).reservoirs
         given = {f.reservoir: f for f in self.document.project.uncertainty.forecasts}
         indices = {i for i, lake in enumerate(lakes) if lake.inflows or len(lakes) == 1} | {*given}
         shown = [(i, _described(lakes, i, given.get(i)), i in given) for i in sorted(indices)]
@@ -94,7 +91,7 @@ class SourceField(ChoiceField):
         settings = self.document.project.uncertainty
         if settings.source or settings.forecasts:
             return settings.source or "forecast"
-        records = (lake.inflows for lake in system_of(self.document).reservoirs)
+        records = (lake.inflows for lake in system_of(self.document.project).reservoirs)
         days = [(record.horizon.last_day - record.start).days + 1 for record in records if record]
         return "record" if min(days, default=0) >= 365 * FEWEST_YEARS else "range"
 
@@ -148,7 +145,7 @@ def bands_field(document: Document) -> CheckField:
 
 
 def has_bands(document: Document) -> bool:
-    system = system_of(document)
+    system = system_of(document.project)
     stored = (estimate for lake in system.reservoirs for estimate in lake.storage_estimates)
     bounded = any(one.least is not None or one.most is not None for one in stored)
     return bounded or any(n.enabled and n.kind == "storage_band" for n in system.requirements)

@@ -9,8 +9,10 @@ from app.gui.document import Document
 from app.gui.exporting import Exporter
 from app.gui.jobs import Job
 from app.gui.page import Page
-from app.gui.widgets.basics import Card, EmptyState, button, label, row
+from app.gui.widgets.basics import button, label
 from app.gui.widgets.fields import TextField
+from app.gui.widgets.layouts import row
+from app.gui.widgets.panels import Card, EmptyState
 from app.gui.widgets.report_view import ReportView
 from app.report import Report
 from app.studies.uncertainty.kept import keep, overlay, removed, renamed

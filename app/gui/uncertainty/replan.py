@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QWidget
 from app.files.project import Project
 from app.gui.document import Document
 from app.gui.drafts import checked
-from app.gui.uncertainty.controls import SETTINGS, PlanField, system_of
+from app.gui.reservoir.edits import system_of
+from app.gui.uncertainty.controls import SETTINGS, PlanField
 from app.gui.uncertainty.question import PlanningPage
-from app.gui.widgets.basics import row
 from app.gui.widgets.fields import ChoiceField, DateField, Form, NumberField
+from app.gui.widgets.layouts import row
 from models.units import Quantity
 
 _TODAY = (*SETTINGS, "today")
@@ -56,7 +57,7 @@ class ReplanPage(PlanningPage):
         super().run()
 
     def refresh(self) -> None:
-        lakes = system_of(self.document).reservoirs
+        lakes = system_of(self.document.project).reservoirs
         for index in range(len(self.storages), len(lakes)):
             field = NumberField(
                 self.document, (*_STORAGES, index), "", Quantity.VOLUME, optional=True,
@@ -86,7 +87,7 @@ class _DayField(DateField):
     def suggested(self) -> date | None:
         if any(fault.place[0] == "system" for fault in self.document.faults()):
             return None
-        horizon, today = system_of(self.document).horizon(), date.today()
+        horizon, today = system_of(self.document.project).horizon(), date.today()
         middle: date = horizon.starts[horizon.count // 2].item()
         return today if horizon.start <= today <= horizon.starts[-1].item() else middle
 

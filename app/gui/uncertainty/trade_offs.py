@@ -11,10 +11,13 @@ from app.gui.charts.drawing import drawing_of
 from app.gui.charts.view import ChartView
 from app.gui.document import Document
 from app.gui.jobs import Job
-from app.gui.uncertainty.controls import SETTINGS, system_of
+from app.gui.reservoir.edits import system_of
+from app.gui.uncertainty.controls import SETTINGS
 from app.gui.uncertainty.question import QuestionPage
-from app.gui.widgets.basics import GAP, Card, button, label, row, set_look, tip
+from app.gui.widgets.basics import button, label, set_look, tip
 from app.gui.widgets.fields import CheckField, ChoiceField
+from app.gui.widgets.layouts import GAP, row
+from app.gui.widgets.panels import Card
 from app.gui.widgets.report_view import ReportView
 from app.report import Report
 from app.studies.uncertainty.kept import adopted
@@ -172,7 +175,7 @@ class _Tick(CheckField):
         self.store = partial(_with_criterion, criterion)
 
     def show_value(self, value: Any) -> None:
-        system, criterion = system_of(self.document), self._criterion
+        system, criterion = system_of(self.document.project), self._criterion
         on = criterion in ticked(system, self.document.project.uncertainty.trade_offs)
         missing = lacking(system, criterion)
         super().show_value(on)

@@ -1,7 +1,8 @@
 """Searching for the worst case within the operator's ranges."""
 
 from app.gui.document import Document
-from app.gui.uncertainty.controls import PlanField, RangeFields, bands_field, has_bands, system_of
+from app.gui.reservoir.edits import system_of
+from app.gui.uncertainty.controls import PlanField, RangeFields, bands_field, has_bands
 from app.gui.uncertainty.question import QuestionPage
 from models.reservoir.uncertainty.description import Ranges
 
@@ -27,7 +28,7 @@ class WorstCasePage(QuestionPage):
         self.form.add(self.bands)
 
     def refresh(self) -> None:
-        document, system = self.document, system_of(self.document)
+        document, system = self.document, system_of(self.document.project)
         present = {
             "demand": any(n.enabled and n.kind == "demand" for n in system.requirements),
             "evaporation": any(lake.evaporation_m is not None for lake in system.reservoirs),

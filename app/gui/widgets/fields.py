@@ -1,6 +1,6 @@
 """Fields that edit one place in the document, and the form that lines them up."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -20,51 +20,13 @@ from app.files.project import Project
 from app.gui.document import Document
 from app.gui.drafts import Draft, checked
 from app.gui.numbers import Conversion, NumberFormat, dotted_remark
-from app.gui.widgets.basics import Disclosure, caption, column, label, restyle, row
+from app.gui.widgets.basics import caption, label, restyle
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.layouts import column, row
 from engine.errors import InputError, Place
 from models.units import Quantity
 
-PUT_AWAY = "put_away"
-
 Choices = Mapping[Any, str] | Sequence[tuple[Any, str]]
-
-
-class Bound(QWidget):
-    """A widget that follows the document. On a page that is put away, it catches up later."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self.document = document
-        self._behind = False
-        document.changed.connect(self._heed_change)
-
-    def refresh(self) -> None:
-        raise NotImplementedError
-
-    def catch_up(self) -> None:
-        if self._behind:
-            self._behind = False
-            self.refresh()
-
-    def _heed_change(self) -> None:
-        self._behind = True
-        if self.isVisible() or not any(each.property(PUT_AWAY) for each in self._ancestors()):
-            self.catch_up()
-
-    def _ancestors(self) -> Iterator[QWidget]:
-        parent = self.parentWidget()
-        while parent:
-            yield parent
-            parent = parent.parentWidget()
-
-    def reveal(self, place: Place) -> bool:
-        """Take the cursor if this widget edits the place."""
-        return False
-
-    def unfold(self) -> None:
-        for parent in self._ancestors():
-            if isinstance(parent, Disclosure):
-                parent.set_open(True)
 
 
 class Field(Bound):

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from app.files.project import Project
 from app.gui.document import Document
-from app.gui.widgets.basics import button, clear, column, label, row
-from app.gui.widgets.fields import Bound, CheckField, ChoiceField, Field, Form, NumberField
+from app.gui.widgets.basics import button, label
+from app.gui.widgets.bound import Bound
+from app.gui.widgets.fields import CheckField, ChoiceField, Field, Form, NumberField
+from app.gui.widgets.layouts import clear, column, row
 from engine.errors import InputError, Place
 from engine.methods.method import Method, Setting
 from engine.methods.registry import METHODS

@@ -20,9 +20,10 @@ from app.gui.numbers import dotted_remark, has_other_marks, reads_two_ways
 from app.gui.pasting import land
 from app.gui.sheet import Cell, Sheet
 from app.gui.theme import theme
-from app.gui.widgets.basics import column, label, tip
-from app.gui.widgets.fields import Bound
+from app.gui.widgets.basics import label, tip
+from app.gui.widgets.bound import Bound
 from app.gui.widgets.grid import NO_PARENT, RIGHT, Grid, GridModel, Index, Role
+from app.gui.widgets.layouts import column
 from engine.errors import InputError, Place
 
 _MOST_REFUSED = 200

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QProgressBar
 
 from app.gui.charts.drawing import drawing_of_progress
 from app.gui.charts.view import ChartView
-from app.gui.widgets.basics import Card, label
+from app.gui.widgets.basics import label
+from app.gui.widgets.panels import Card
 from engine.watch import Progress
 from models.wording import Wording
 

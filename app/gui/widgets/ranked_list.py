@@ -19,9 +19,10 @@ from app.gui import icons
 from app.gui.document import Document
 from app.gui.drafts import is_under
 from app.gui.theme import theme
-from app.gui.widgets.basics import button, caption, column, row, tip
-from app.gui.widgets.fields import Bound
+from app.gui.widgets.basics import button, caption, tip
+from app.gui.widgets.bound import Bound
 from app.gui.widgets.grid import Index
+from app.gui.widgets.layouts import column, row
 from engine.errors import InputError, Place
 
 _DETAILS = Qt.ItemDataRole.UserRole

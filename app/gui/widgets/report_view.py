@@ -7,7 +7,9 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabBar, QWidget
 
 from app.gui.charts.drawing import drawing_of
 from app.gui.charts.view import ChartView
-from app.gui.widgets.basics import GAP, Card, Glyph, clear, column, label, row, set_tabs
+from app.gui.widgets.basics import label, set_tabs
+from app.gui.widgets.layouts import GAP, clear, column, row
+from app.gui.widgets.panels import Card, Glyph
 from app.gui.widgets.result_table import ResultTable
 from app.report import Report, Sentence, Table
 from models.wording import Wording

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.files.project import Project
-from engine.errors import InputError
+from app.studies.planner import reservoirs_of
 from models.reservoir.description import Reservoir, ReservoirSystem
 from models.reservoir.rules.description import Rule
 from models.reservoir.rules.duties import standard_policy
@@ -74,12 +74,10 @@ class Trial:
 
 
 def checked_system(project: Project) -> ReservoirSystem:
-    if project.system.kind != "reservoirs":
-        raise InputError(f"'{project.name}' is a supply system, and a rule needs a reservoir.")
-    project.check()
-    for fault in project.rules.faults(project.system):
+    system = reservoirs_of(project)
+    for fault in project.rules.faults(system):
         raise fault.under("rules").error()
-    return project.system
+    return system
 
 
 def scenarios_of(site: Site) -> list[Scenario]:

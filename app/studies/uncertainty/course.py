@@ -8,6 +8,7 @@ import numpy as np
 from app.files.project import Project
 from app.report import Report
 from app.studies.plan import plan
+from app.studies.planner import reservoirs_of
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.watch import Watch
@@ -36,13 +37,6 @@ class Course:
     asked: Floats
     first: int
     hedged: bool
-
-
-def reservoirs_of(project: Project) -> ReservoirSystem:
-    if project.system.kind != "reservoirs":
-        raise InputError(f"'{project.name}' is a supply system, and this needs a reservoir.")
-    project.check()
-    return project.system
 
 
 def plan_in_force(project: Project, watch: Watch, *, as_it_was: bool = False) -> Course:

@@ -21,9 +21,9 @@ from app.studies.uncertainty.subject import (
 from engine.arrays import Floats
 from engine.watch import Watch
 from models.reservoir.exact.solve import solve
-from models.reservoir.scenario import Scenario
+from models.reservoir.scenario import Scenario, due_of
 from models.reservoir.simulation import Trajectory
-from models.reservoir.uncertainty.following import asked_by, due_of, follow_releases
+from models.reservoir.uncertainty.following import asked_by, follow_releases
 from models.reservoir.uncertainty.futures import Futures, futures_of
 from models.reservoir.uncertainty.hedging import HedgingProblem, plan_for_all
 from models.reservoir.uncertainty.spread import Spread, spread_of

@@ -8,17 +8,18 @@ import numpy as np
 
 from app.files.project import Project
 from app.report import Chart, Report, Sentence, Table, Trace, column
+from app.studies.planner import reservoirs_of
 from app.studies.reservoir.planner import ReservoirPlanner
 from app.studies.reservoir.tables import schedule_tables, titled
 from app.studies.searching import as_reported, method_fact
 from app.studies.uncertainty import fans, what_if
-from app.studies.uncertainty.course import Course, plan_in_force, reservoirs_of
+from app.studies.uncertainty.course import Course, plan_in_force
 from app.studies.uncertainty.ensemble_plan import STOPPED, asked_schedules, hedge, rationing
 from app.studies.uncertainty.subject import futures_notes, futures_phrase, manner_of
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.watch import Watch
-from models.reservoir.rules.periods import spelt_day
+from models.horizon import spelt_day
 from models.reservoir.scenario import Scenario, scenario_of
 from models.reservoir.simulation import Trajectory
 from models.reservoir.uncertainty.futures import Futures, futures_of

@@ -7,12 +7,13 @@ import numpy as np
 
 from app.files.project import Project
 from app.report import Sentence
+from app.studies.planner import reservoirs_of
 from app.studies.rules.chosen import project_rule
-from app.studies.uncertainty.course import Course, plan_in_force, reservoirs_of
+from app.studies.uncertainty.course import Course, plan_in_force
 from engine.arrays import Floats
 from engine.watch import Watch
+from models.horizon import spelt_day
 from models.reservoir.exact.solve import solve
-from models.reservoir.rules.periods import spelt_day
 from models.reservoir.rules.simulation import follow
 from models.reservoir.scenario import Scenario, scenario_of
 from models.reservoir.simulation import Trajectory

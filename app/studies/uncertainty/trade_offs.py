@@ -7,6 +7,7 @@ import numpy as np
 
 from app.files.project import Project
 from app.report import Chart, Column, Report, Sentence, Table, Trace, column
+from app.studies.planner import reservoirs_of
 from app.studies.reservoir.charts import charts_of
 from app.studies.reservoir.inputs import input_tables
 from app.studies.reservoir.sentences import headline
@@ -14,7 +15,6 @@ from app.studies.reservoir.tables import requirements_table, schedule_tables, sh
 from app.studies.rules.rule_tables import rule_tables, zones_chart
 from app.studies.rules.trial import checked_system
 from app.studies.searching import count
-from app.studies.uncertainty.course import reservoirs_of
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.watch import Watch

@@ -10,8 +10,7 @@ from app.studies.uncertainty import fans
 from app.studies.uncertainty.subject import futures_notes, futures_phrase, subject_of
 from engine.arrays import Floats
 from engine.watch import Watch
-from models.horizon import Horizon, Step
-from models.reservoir.rules.periods import spelt_day
+from models.horizon import Horizon, Step, spelt_day
 from models.reservoir.simulation import assess
 from models.reservoir.uncertainty.futures import Futures, futures_of
 from models.reservoir.uncertainty.spread import SLIGHT, Spread, spread_of

@@ -17,8 +17,7 @@ from models.reservoir.exact.programme import Answer, Programme
 from models.reservoir.exact.reach import reach_of
 from models.reservoir.exact.water import Physics, Water, choices_in
 from models.reservoir.goal import ENERGY, SHORTAGE, TARGET
-from models.reservoir.rows import AT_LEAST
-from models.reservoir.scenario import Scenario
+from models.reservoir.scenario import Scenario, due_of
 from models.reservoir.simulation import Assessment, Trajectory, assess, simulate
 
 # A replay this close to a bound, as a share of it, has reached it.
@@ -127,13 +126,6 @@ def _rank_to_spread(scenario: Scenario) -> int | None:
     return int(demands.max())
 
 
-def _least_releases(scenario: Scenario) -> Floats:
-    rows, wanted = scenario.rows, np.zeros((2, *scenario.shape))
-    plain = (rows.sign == AT_LEAST) & (rows.weight == 0)
-    np.maximum.at(wanted.reshape(-1), rows.column[plain], rows.limit[plain])
-    return np.asarray(wanted[1])
-
-
 Cost = Callable[[Water, Ints, Ints], Answer | None]
 Measure = Callable[[Assessment], float]
 
@@ -151,7 +143,7 @@ class _Solver:
         self.scenario, self.watch, self.branch = scenario, watch, branch
         self.reach = reach_of(scenario.lakes)
         self.choices, self.corners = choices_in(scenario, self.reach)
-        self.path = simulate(scenario, _least_releases(scenario) if start is None else start)
+        self.path = simulate(scenario, due_of(scenario) if start is None else start)
         self.assessment = assess(scenario, self.path)
         self.allowed = np.empty(0)
         # The plan that rationing left, which is still the best if no lower rank has moved it.

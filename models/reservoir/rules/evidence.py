@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, runs_of
 from models.reservoir.goal import SHORTAGE, demands_of
 from models.reservoir.rules.duties import ceiling_of, demand_ranks, duties_of
-from models.reservoir.rules.indicators import Supply, runs_of, shortage_shares, supply_of
+from models.reservoir.rules.indicators import Supply, shortage_shares, supply_of
 from models.reservoir.rules.periods import years_of
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Assessment, Trajectory, assess

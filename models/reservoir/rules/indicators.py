@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Floats, Ints, runs_of
 
 # A step that lacks less than this share of its demand is served; solvers are no more precise.
 _SERVED = 1e-4
@@ -49,12 +49,6 @@ def supply_of(demand: Floats, outflow: Floats, years: Ints) -> Supply:
         vulnerability=float(np.mean(worst)) if worst else None,
         worst_shortage=float(max(worst, default=0.0)),
     )
-
-
-def runs_of(flags: Bools) -> list[tuple[int, int]]:
-    """The first step of each run of True, and the step after its last."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def exceeded(values: Floats, shares: Floats) -> Floats:

@@ -5,12 +5,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Ints, runs_of
 from engine.errors import InputError
-from models.horizon import MONTHS, Horizon, Step
+from models.horizon import MONTHS, Horizon, Step, spelt_day
 from models.reservoir.description import Period, ReservoirSystem
 from models.reservoir.rules.description import RuleSettings
-from models.reservoir.rules.indicators import runs_of
 
 # Fewer would leave under three years to test on, which may well hold no dry one.
 FEWEST_YEARS = 9
@@ -95,10 +94,6 @@ def years_of(horizon: Horizon, first_month: int) -> Ints:
     """For each step, the calendar year in which its year ends, if years start in `first_month`."""
     months = horizon.calendar_months.astype(np.int64) + (13 - first_month) % 12
     return np.asarray(months // 12 + 1970)
-
-
-def spelt_day(day: date) -> str:
-    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def spelt_span(horizon: Horizon) -> str:

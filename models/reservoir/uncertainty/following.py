@@ -10,7 +10,7 @@ from models.reservoir.balance import balance_step, evaporation_from
 from models.reservoir.lakes import Lakes
 from models.reservoir.requirements import Flow, StorageBand
 from models.reservoir.rows import AT_LEAST, AT_MOST
-from models.reservoir.scenario import Scenario
+from models.reservoir.scenario import Scenario, due_of
 from models.reservoir.simulation import Trajectory, simulate
 from models.reservoir.uncertainty.spread import SLIGHT
 
@@ -59,14 +59,6 @@ def bands_of(scenario: Scenario, planned: Floats | None = None) -> Bands:
     return bands._replace(
         ceiling=np.maximum(bands.ceiling, planned), floor=np.minimum(bands.floor, planned)
     )
-
-
-def due_of(scenario: Scenario) -> Floats:
-    """The least outflow that the requirements ask for, (reservoirs, steps)."""
-    rows, due = scenario.rows, np.zeros((2, *scenario.shape))
-    plain = (rows.sign == AT_LEAST) & (rows.weight == 0)
-    np.maximum.at(due.reshape(-1), rows.column[plain], rows.limit[plain])
-    return np.asarray(due[1])
 
 
 def asked_by(plan: Trajectory, scenario: Scenario, bands: Bands) -> Floats:

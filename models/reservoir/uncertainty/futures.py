@@ -7,10 +7,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from models.horizon import Horizon, Step
+from models.horizon import Horizon, Step, spelt_day
 from models.record import changed
 from models.reservoir.description import Period, ReservoirSystem
-from models.reservoir.rules.periods import spelt_day
 from models.reservoir.scenario import Scenario
 from models.reservoir.uncertainty.description import (
     FEWEST_YEARS,

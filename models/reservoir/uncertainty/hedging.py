@@ -15,9 +15,9 @@ from models.reservoir.lakes import Lakes
 from models.reservoir.objectives import LeastShortage
 from models.reservoir.requirements import Demand
 from models.reservoir.rows import Rows
-from models.reservoir.scenario import Scenario
+from models.reservoir.scenario import Scenario, due_of
 from models.reservoir.scoring import objective_of, total_shortfalls
-from models.reservoir.uncertainty.following import RELEASE, Bands, due_of, follow_into
+from models.reservoir.uncertainty.following import RELEASE, Bands, follow_into
 from models.reservoir.uncertainty.spread import SLIGHT
 
 # Beyond this many releases, each month has one rate.

@@ -10,9 +10,9 @@ from engine.errors import InputError
 from engine.methods.method import Value
 from engine.run import run
 from engine.watch import Watch
+from models.horizon import spelt_day
 from models.reservoir.balance import balance_step
 from models.reservoir.problem import ScheduleProblem
-from models.reservoir.rules.periods import spelt_day
 from models.reservoir.scenario import Scenario
 from models.reservoir.simulation import Trajectory, assess, simulate
 from models.units import Quantity

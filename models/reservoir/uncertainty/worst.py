@@ -83,7 +83,7 @@ class Box:
         scenario = self.scenario_in(case)
         path = self.policy(scenario)
         found, rows, x = assess(scenario, path), scenario.rows, path.state.reshape(-1)
-        beyond = rows.sign * (x[rows.column] - rows.weight * x[rows.other] - rows.limit)
+        beyond = rows.beyond(x)
         margins = np.full(len(scenario.ranks), -np.inf)
         np.maximum.at(margins, rows.rank, beyond)
         failed = found.shortfalls > SLIGHT * self.scenario.size

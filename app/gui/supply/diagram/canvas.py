@@ -19,7 +19,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolTip, QWidget
 from app.gui.supply.diagram.drawing import Drawing, Item
 from app.gui.supply.diagram.painting import Brush
 from app.gui.theme import theme
-from app.gui.widgets.basics import button, row, tip
+from app.gui.widgets.basics import button, tip
+from app.gui.widgets.layouts import row
 
 Key = Qt.Key
 WAYS = {

@@ -3,8 +3,8 @@ import pytest
 
 from app.files.examples import load_example
 from engine.watch import Watch
-from models.reservoir.scenario import scenario_of
-from models.reservoir.uncertainty.following import bands_of, due_of
+from models.reservoir.scenario import due_of, scenario_of
+from models.reservoir.uncertainty.following import bands_of
 from models.reservoir.uncertainty.stretch import opening
 from models.reservoir.uncertainty.trade_off import Criteria, ScheduleTradeOff, trace
 from tests.models.reservoir.uncertainty.true_front import share_of_hypervolume, true_front

@@ -1,0 +1,51 @@
+"""The base of every widget that follows the document."""
+
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import (
+    QWidget,
+)
+
+from app.gui.document import Document
+from app.gui.widgets.panels import Disclosure
+from engine.errors import Place
+
+PUT_AWAY = "put_away"
+
+
+class Bound(QWidget):
+    """A widget that follows the document. On a page that is put away, it catches up later."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self._behind = False
+        document.changed.connect(self._heed_change)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def catch_up(self) -> None:
+        if self._behind:
+            self._behind = False
+            self.refresh()
+
+    def _heed_change(self) -> None:
+        self._behind = True
+        if self.isVisible() or not any(each.property(PUT_AWAY) for each in self._ancestors()):
+            self.catch_up()
+
+    def _ancestors(self) -> Iterator[QWidget]:
+        parent = self.parentWidget()
+        while parent:
+            yield parent
+            parent = parent.parentWidget()
+
+    def reveal(self, place: Place) -> bool:
+        """Take the cursor if this widget edits the place."""
+        return False
+
+    def unfold(self) -> None:
+        for parent in self._ancestors():
+            if isinstance(parent, Disclosure):
+                parent.set_open(True)
