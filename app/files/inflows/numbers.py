@@ -68,7 +68,10 @@ def whole_number(cell: Cell) -> int | None:
     if isinstance(cell, str) and cell.isdecimal() and len(cell) < 16:
         return int(cell)
     value = parse_number(cell) if isinstance(cell, str) else cell
-    return int(value) if isinstance(value, float) and value.is_integer() else None
+    # Every large float is whole, but it counts nothing and would not fit an array of integers.
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    return None
 
 
 def _both_ways(text: str) -> tuple[float | None, float | None]:

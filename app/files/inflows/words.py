@@ -137,7 +137,7 @@ _TOPICS = {
         "*flow flows discharge* runoff q qobs qmj qmm mq *abfluss* *durchfluss* debit* caudal*"
         " cabal vazao portat* deflusso afvoer debiet vannforing vattenforing vandforing"
         " virtaama przeplyw* prutok* prietok* pretok* protok* расход* *流量* qmed* qmean qavg qsim"
-        " qnat qd qm qj gasto* descarga* escurrimiento* vazoes abfluesse"
+        " qnat qm qj gasto* descarga* escurrimiento* vazoes abfluesse"
     ),
     Topic.STORAGE: _any_of(
         "storage* stored content contents capacity *inhalt speicher* reserva almacen* embalsad*"

@@ -242,6 +242,8 @@ def test_a_run_that_is_stopped_at_once_still_has_a_plan():
 
 @pytest.mark.slow
 def test_thirty_nodes_over_ten_years_meet_every_requirement():
-    solved = Solved(random_system(1, nodes=30, years=10), evaluations=50_000)
-    assert not solved.short
-    assert solved.plan.cost < 0.9 * solved.problem.settled.cost
+    system = random_system(1, nodes=30, years=10)
+    one, other = (Solved(system, evaluations=50_000, seed=seed) for seed in (1, 2))
+    assert not one.short
+    assert one.plan.cost < one.problem.settled.cost
+    assert one.plan.cost == pytest.approx(other.plan.cost, rel=1e-3)

@@ -131,3 +131,9 @@ def test_notes_with_numbers_do_not_outvote_tabs(lead):
     prose = [f"{lead}Series  {n}  00060  Discharge" for n in range(3)]
     rows = [f"{day}\t5\t1000" for day in DAYS[:30]]
     assert split_text("\n".join([*prose, "Date\tInflow\tStorage", *rows])).separator == "\t"
+
+
+def test_a_vast_number_in_a_column_of_counts_is_no_crash():
+    rows = [f"{count},5" for count in (*range(101, 160), "1e300")]
+    with pytest.raises(InputError):
+        read_inflows("\n".join(["Reading,Inflow (m3)", *rows]))

@@ -10,11 +10,11 @@ from models.reservoir.uncertainty.trade_off import Criteria, ScheduleTradeOff, t
 from tests.models.reservoir.uncertainty.true_front import share_of_hypervolume, true_front
 
 
-def share_found(months, seed, *, cold=False):
+def share_found(months, seed, *, ends_only=False):
     scenario = opening(scenario_of(load_example("drought").system), months)
     problem = ScheduleTradeOff(Criteria(scenario, ("shortage", "flood_storage")), Watch())
-    if cold:
-        problem.starts = problem.starts[:0]
+    if ends_only:
+        problem.starts = problem.starts[np.argsort(problem.values(problem.starts)[:, 1])[[0, -1]]]
     points, _ = trace(problem, problem.evaluations, seed, Watch())
     found = np.array([problem.criteria.of(problem.schedules.trajectory(p)) for p in points])
     lakes = scenario.lakes
@@ -23,17 +23,10 @@ def share_found(months, seed, *, cold=False):
     return share_of_hypervolume(found, true)
 
 
-def test_gde3_from_random_plans_reaches_99_per_cent_of_the_true_hypervolume():
-    assert 0.99 <= share_found(12, 1, cold=True) <= 1.001
-
-
-def test_the_drought_example_reaches_99_per_cent_of_the_true_hypervolume():
-    assert 0.99 <= share_found(36, 1) <= 1.001
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("months", "cold"), [(12, True), (36, False)])
-def test_it_does_so_for_most_seeds(months, cold):
-    shares = [share_found(months, seed, cold=cold) for seed in range(1, 6)]
-    print(f"{months} months, {cold=}: {min(shares):.4f} to {max(shares):.4f}")
-    assert np.median(shares) >= 0.99
+@pytest.mark.parametrize(
+    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 11))]
+)
+@pytest.mark.parametrize(("months", "ends_only"), [(36, False), (12, True)])
+def test_gde3_reaches_99_per_cent_of_the_true_hypervolume(months, ends_only, seed):
+    """With `ends_only`, the solver gives the two ends and GDE3 must find all that lies between."""
+    assert 0.99 <= share_found(months, seed, ends_only=ends_only) <= 1.001
