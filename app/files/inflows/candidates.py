@@ -159,7 +159,8 @@ class Candidate:
         units = [stated.unit for text in self.descriptions for stated in units_in(text)]
         if self.topic is None and units:
             rate = units[0] is not None and units[0].quantity is Quantity.FLOW
-            rank += 10 if rate == (wanted != "storage") else 5
+            # A volume alone is no sign of a flow: it may as well be the storage.
+            rank += 10 * (rate == (wanted != "storage"))
         return rank - 25 if self.is_extreme else rank + 2 * self.is_mean
 
     def answers_to(self, name: str) -> int:

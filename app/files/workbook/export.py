@@ -57,7 +57,9 @@ def export(
 
 
 def _summary(book: Book, report: Report, tables: list[Table]) -> list[Placed]:
-    sheet = book.sheet("Summary", landscape=max(map(breadth, tables), default=0) > 7)
+    landscape = max(map(breadth, tables), default=0) > 7
+    short = sum(table.length for table in tables) <= (20 if landscape else 45)
+    sheet = book.sheet("Summary", landscape=landscape, one_page=short)
     span = fit_columns(book, sheet, tables, _PAGE_CHARACTERS)
     book.paragraph(sheet, 1, report.title, TITLE, span=span)
     book.paragraph(sheet, 2, book.name, QUIET, span=span)

@@ -137,3 +137,9 @@ def test_a_vast_number_in_a_column_of_counts_is_no_crash():
     rows = [f"{count},5" for count in (*range(101, 160), "1e300")]
     with pytest.raises(InputError):
         read_inflows("\n".join(["Reading,Inflow (m3)", *rows]))
+
+
+def test_among_coded_columns_a_unit_of_volume_does_not_make_the_inflow():
+    rows = [f"{day},{5000 + n},{n / 2},{n / 3}" for n, day in enumerate(DAYS[:40])]
+    with pytest.raises(Question, match="Several columns"):
+        read_inflows("\n".join(["DATE,LAK AF,LAK QU,LAK QD", *rows]))
