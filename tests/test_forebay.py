@@ -33,3 +33,10 @@ def test_compare_runs_the_methods_asked_for():
 def test_bad_input_raises_a_plain_error(arguments, cause):
     with pytest.raises(forebay.InputError, match=cause):
         forebay.plan("wildwood", **arguments)
+
+
+def test_minimise_finds_a_constrained_minimum():
+    best = forebay.minimise(lambda x: x @ x, [-5, -5], [5, 5], constraints=lambda x: 2 - x.sum())
+    assert isinstance(best, forebay.Minimum)
+    assert best.feasible
+    assert best.x == pytest.approx([1, 1], abs=1e-3)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from app.gui import registry
 from app.gui.document import Document
@@ -77,6 +77,15 @@ class Page(QWidget):
         if primary:
             self.primary = made
         return made
+
+    @property
+    def narrow(self) -> bool:
+        """Whether two cards cannot stand side by side, as on a laptop at 200% scaling."""
+        return self.width() < 130 * self.fontMetrics().horizontalAdvance("0")
+
+    def stack_if_narrow(self, halves: QBoxLayout) -> None:
+        ways = QBoxLayout.Direction
+        halves.setDirection(ways.TopToBottom if self.narrow else ways.LeftToRight)
 
     def refresh(self) -> None:
         """Called when the page is shown, and after each change while it is showing."""

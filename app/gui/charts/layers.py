@@ -152,12 +152,12 @@ def _curve(layer: Layer, x: Floats, y: Floats, colour: QColor, pixel_ratio: floa
         pen.setDashPattern([4, 3])
         if few and not layer.mark.draggable and np.all(np.diff(x) > 0):
             x, y = _over_whole_steps(x, y, layer.stepped)
-    if len(x) > 2 * _MOST_POINTS:
+    # Smoothing a thinned line, which is all zigzag, takes a tenth of a second and hardly shows.
+    smooth = len(x) <= 2 * _MOST_POINTS
+    if not smooth:
         starts = _stretches(len(x), _MOST_POINTS)
         ends = [np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]
         x, y = np.repeat(x[starts], 2), np.column_stack(ends).ravel()
-    # Smoothing a line with a point to each pixel takes a tenth of a second, and hardly shows.
-    smooth = len(x) <= _MOST_POINTS
     curve = pg.PlotCurveItem(x, np.array(y), pen=pen, connect="finite", antialias=smooth)
     curve.setSegmentedLineMode("off")
     return curve

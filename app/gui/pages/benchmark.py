@@ -50,9 +50,10 @@ class BenchmarkPage(StudyPage):
 
         self._dimensions = self._number("dimensions", "Dimensions", blank=str(USUAL_DIMENSIONS))
         sizes = row(spacing=12)
-        sizes.addLayout(Form(self._dimensions))
-        for name in ("population", "generations", "runs"):
-            sizes.addLayout(Form(self._number(name, name.capitalize())))
+        sizes.addLayout(Form(self._dimensions, self._number("population", "Population")))
+        sizes.addLayout(
+            Form(self._number("generations", "Generations"), self._number("runs", "Runs"))
+        )
 
         self._moves = (
             self._number("shift", "Shift (seed)", blank="None"),

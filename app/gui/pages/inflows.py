@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.files.inflows.choices import Choices
@@ -119,6 +120,10 @@ class InflowsPage(Page):
             self.gaps.say(
                 "This reservoir is fed from upstream, so inflows of its own are optional."
             )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.stack_if_narrow(self.period.halves)
 
     def reveal(self, place: Place) -> None:
         if is_under(place, (*_LAKES, "*")):

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.gui.document import Document
 from app.gui.page import Page
@@ -58,11 +58,10 @@ class RequirementsPage(Page):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window the form goes under the list."""
         super().resizeEvent(event)
-        digit, ways = self.fontMetrics().horizontalAdvance("0"), QBoxLayout.Direction
-        wide = self.width() >= 130 * digit
-        self._halves.setDirection(ways.LeftToRight if wide else ways.TopToBottom)
+        self.stack_if_narrow(self._halves)
+        digit = self.fontMetrics().horizontalAdvance("0")
         self._left.setMinimumWidth(49 * digit)
-        self._left.setMaximumWidth(49 * digit if wide else self.width())
+        self._left.setMaximumWidth(self.width() if self.narrow else 49 * digit)
 
     def _describe(self, need: Requirement) -> str:
         lakes = system_of(self.document.project).reservoirs

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout
 
 from app.gui import icons
@@ -89,6 +89,11 @@ class NetworkPage(Page):
             self.editor.setFocus()
         else:
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        for kind in ADDING_KEYS:
+            self._adders[kind_name(kind)].setText("" if self.narrow else f" {kind.stem}")
 
     def _palette(self) -> QHBoxLayout:
         self._adders = {}

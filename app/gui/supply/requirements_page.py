@@ -1,6 +1,7 @@
 """Ranking a supply system's requirements, beside the values that they enforce."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout
 
 from app.gui.document import Document
@@ -16,6 +17,7 @@ from models.supply.description import Requirement
 from models.wording import counted
 
 _MOST_NODES = 20
+_RANKING_WIDTH = 360
 _TOP = Qt.AlignmentFlag.AlignTop
 
 
@@ -27,8 +29,10 @@ class RequirementsPage(Page):
         super().__init__(document)
         self.ranks = RankedList(document, ("system", "requirements"), self._describe)
         self.ranks.list.setFixedHeight(4 * self.ranks.list.sizeHintForRow(0) + 8)
-        ranking = Card("Most important first", "Drag to change the order. Untick one to ignore it.")
-        ranking.setFixedWidth(360)
+        self._ranking = ranking = Card(
+            "Most important first", "Drag to change the order. Untick one to ignore it."
+        )
+        ranking.setMinimumWidth(_RANKING_WIDTH)
         ranking.body.addWidget(self.ranks)
         always = (
             "Pipe capacities, each source's most production and an empty aquifer are physical "
@@ -45,7 +49,7 @@ class RequirementsPage(Page):
         self.limits.body.addWidget(self._more)
         self.limits.body.addWidget(self._network)
         self.limits.body.addStretch(1)
-        both = row(ranking, spacing=GAP)
+        self._both = both = row(ranking, spacing=GAP)
         both.setAlignment(ranking, _TOP)
         both.addWidget(self.limits, 1)
         self.body.addLayout(both)
@@ -70,6 +74,11 @@ class RequirementsPage(Page):
         if shown != self._shown:
             self._shown = shown
             self._fill(requirement, positions[:_MOST_NODES])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.stack_if_narrow(self._both)
+        self._ranking.setMaximumWidth(self.width() if self.narrow else _RANKING_WIDTH)
 
     def _fill(self, requirement: Requirement, positions: list[int]) -> None:
         clear(self._grid)

@@ -29,9 +29,11 @@ def nameless(page):
                     yield type(widget).__name__
 
 
+@pytest.mark.parametrize("size", [SMALL_SCREEN, (960, 480)], ids=["1366×768", "1920×1080 at 200%"])
 @pytest.mark.parametrize("name", PROJECTS)
-def test_every_page_fits_a_small_screen_and_names_its_controls(desk, name):
+def test_every_page_fits_a_small_screen_and_names_its_controls(desk, name, size):
     project = PROJECTS[name]()
+    desk.window.resize(*size)
     desk.open(project)
     complaints = []
     for key in desk.window.workspace.entries:
@@ -43,7 +45,7 @@ def test_every_page_fits_a_small_screen_and_names_its_controls(desk, name):
             complaints.append(f"{key} scrolls sideways")
         complaints += [f"{key} has a {kind} with no name" for kind in nameless(page)]
     assert complaints == []
-    assert desk.window.size().toTuple() == SMALL_SCREEN
+    assert desk.window.size().toTuple() == size
     assert desk.document.undo_verb is None, "looking at a page must not edit the project"
 
 
