@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -16,3 +17,19 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """Like `kernel`, for a small piece that other kernels call in their innermost loop."""
     return cast(F, njit(nogil=True, cache=True, error_model="numpy", inline="always")(function))
+
+
+# Rises for as long as the compiler is at work, which is on a computer's first run of each kernel.
+compiler_passes = 0
+
+
+class _Counter(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        pass
+
+    def on_end(self, _: object) -> None:
+        global compiler_passes
+        compiler_passes += 1
+
+
+event.register("numba:run_pass", _Counter())

@@ -18,7 +18,7 @@ class Collector(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         gc.disable()
-        self._modules = 0
+        self._modules = self._passes = 0
         self._ticks = 0
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._collect)
@@ -26,10 +26,11 @@ class Collector(QObject):
 
     def _collect(self) -> None:
         self._ticks += 1
-        if len(sys.modules) > self._modules + _MANY_MODULES:
-            # What libraries build as they load lives for ever, and walking it all again would
-            # stall the window. This happens only a few times, so little garbage is kept with it.
-            self._modules = len(sys.modules)
+        passes = getattr(sys.modules.get("engine.compiled"), "compiler_passes", 0)
+        if len(sys.modules) > self._modules + _MANY_MODULES or passes > self._passes:
+            # What libraries build as they load or compile lives for ever, and walking it all again
+            # would stall the window. This is rare, so little garbage is kept with it.
+            self._modules, self._passes = len(sys.modules), passes
             gc.freeze()
         elif self._ticks % _TICKS_PER_FULL_PASS == 0:
             gc.collect()
