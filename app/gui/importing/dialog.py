@@ -1,12 +1,13 @@
 """Shows how a file is read, and lets the operator change any guess before taking it in."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from app.files.inflows.choices import Choices, Guess, Question
@@ -36,6 +37,9 @@ Use = Callable[[tuple[Series, ...]], object]
 
 _SIZE = 1120, 650
 _SIDE_WIDTH = 330
+# Beside a busy reader, the dialog would take twice as long to appear.
+_SECONDS_TO_APPEAR = 0.12
+_MS_TO_LAY_OUT = 60
 _FILLINGS = {"": "Leave them as gaps"} | {way.value: way.label for way in Filling}
 
 
@@ -64,8 +68,9 @@ def _subject(wanted: Choices) -> str:
 
 
 def _work(
-    source: "Source", choices: Choices, filling: Filling | None, _: Watch
+    source: "Source", choices: Choices, filling: Filling | None, wait: float, _: Watch
 ) -> tuple["Preview", Drawing | None]:
+    time.sleep(wait)
     from app.files.inflows.preview import preview
 
     found = preview(source, choices, filling)
@@ -111,7 +116,7 @@ class ImportDialog(QDialog):
         self.sheet.picked.connect(self._pick)
         self.finished.connect(self._job.drop)
         self.banner.say(f"Reading {name}…")
-        self._read()
+        self._read(_SECONDS_TO_APPEAR)
 
     def choose(self, matter: str, value: str) -> None:
         """An answer about one sheet or column says nothing about another."""
@@ -151,11 +156,12 @@ class ImportDialog(QDialog):
         if not self._wanted.members:
             self.choose("column", column_label)
 
-    def _read(self) -> None:
+    def _read(self, wait: float = 0.0) -> None:
         self.use_button.setEnabled(False)
         self._busy.show()
         choices = replace(self._wanted, **self._answers)
-        self._job.start(partial(_work, self._source, choices, self._filling), self._show, self._say)
+        work = partial(_work, self._source, choices, self._filling, wait)
+        self._job.start(work, self._show, self._say)
 
     def _show(self, outcome: tuple["Preview", Drawing | None]) -> None:
         found, drawing = outcome
@@ -200,6 +206,11 @@ class ImportDialog(QDialog):
         except InputError as error:
             self._say(error)
         else:
+            # The page lays a long record out in several rounds, and would paint after each.
+            page = self.parentWidget()
+            assert page
+            page.setUpdatesEnabled(False)
+            QTimer.singleShot(_MS_TO_LAY_OUT, page, partial(page.setUpdatesEnabled, True))
             self.accept()
 
 
