@@ -119,7 +119,8 @@ class StudyPage(Page):
         self.settings_card.setVisible(self.settings.count() > 0)
         self.progress.setVisible(running)
         self.empty.setVisible(report is None and not running)
-        self.empty.heading.setText("Mend the input first" if self.blockers() else self.empty_title)
+        blockers = self.blockers()
+        self.empty.heading.setText("Mend the input first" if blockers else self.empty_title)
         self.view.setVisible(report is not None and not running)
         self.export_button.setEnabled(
             bool(report) and not running and not self.exporter.job.running
@@ -128,17 +129,17 @@ class StudyPage(Page):
             set_look(self.run_button, "Stopping…" if self.job.stopping else "Stop", "stop")
         else:
             set_look(self.run_button, self.run_text, "play")
-        self._explain()
+        self._explain(blockers)
 
     def _export_anyway(self) -> bool:
         detail = "The workbook will hold the old result, with the inputs that gave it."
         answers = ["Export it anyway", dialogs.CANCEL]
         return dialogs.ask(self, "This result is out of date.", detail, answers) != dialogs.CANCEL
 
-    def _explain(self) -> None:
+    def _explain(self, blockers: list[Fault]) -> None:
         if self.job.running:
             self.banner.clear()
-        elif blockers := self.blockers():
+        elif blockers:
             self.show_fault(self.banner, blockers[0], len(blockers) - 1)
         elif self._refusal and self._refusal[0] == self.document.project:
             error = self._refusal[1]

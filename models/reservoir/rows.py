@@ -45,7 +45,7 @@ class Rows(NamedTuple):
     def joined(parts: list["Rows"]) -> "Rows":
         return Rows._make(np.concatenate(field) for field in zip(*parts, strict=True))
 
-    def chosen(self, which: Bools | Ints) -> "Rows":
+    def chosen(self, which: Bools | Ints | slice) -> "Rows":
         return Rows._make(field[which] for field in self)
 
     def beyond(self, x: Floats) -> Floats:

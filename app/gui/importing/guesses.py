@@ -74,7 +74,7 @@ class GuessForm(QWidget):
         line.setLayout(column(label(_NAMES[matter]), box, spacing=3))
         present = [name for name in _NAMES if name in self._boxes]
         self._column.insertWidget(present.index(matter), line)
-        for before, after in pairwise([self, *(self._boxes[name] for name in present)]):
+        for before, after in pairwise(self._boxes[name] for name in present):
             self.setTabOrder(before, after)
         return box
 

@@ -104,7 +104,7 @@ class Water:
         """
         programme, unit = self.programme, self.unit
         count = int(np.searchsorted(self.scenario.rows.rank, len(allowed)))
-        rank, column, other, weight, sign, limit, most = self.scenario.rows.chosen(np.arange(count))
+        rank, column, other, weight, sign, limit, most = self.scenario.rows.chosen(slice(count))
         short = programme.variables(count, 0.0, np.where(allowed[rank] > 0, most, ease) / unit)
         rows = programme.at_most(
             sign * limit / unit,
