@@ -15,6 +15,8 @@ from models.units import Quantity
 from models.wording import amount, counted, listed, spelt
 
 _MOST_NAMED = 4
+# A smaller share of the supply is what the solver leaves of nothing.
+_ROUNDING = 1e-6
 
 
 def headline(outcome: Outcome) -> Sentence:
@@ -180,7 +182,7 @@ def _supply(outcome: Outcome) -> str:
     shares = [
         f"{amount(totals[index] / totals.sum(), Quantity.SHARE, 2)} from {node.mention}"
         for index, node in sources
-        if totals[index]
+        if totals[index] > _ROUNDING * totals.sum()
     ]
     if len(shares) > _MOST_NAMED + 1:
         shares[_MOST_NAMED:] = [f"the rest from {spelt(len(shares) - _MOST_NAMED)} other sources"]

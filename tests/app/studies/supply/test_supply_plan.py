@@ -173,3 +173,10 @@ def test_every_run_of_the_comparison_is_feasible_and_smbo_is_within_one_per_cent
     methods = {m["method"]: m for m in json.loads(capsys.readouterr().out)["methods"]}
     assert [m["feasible"] for m in methods.values()] == [[True] * 10] * 3
     assert statistics.median(methods["smbo"]["objectives"]) <= 1.01 * BEST_KNOWN
+
+
+def test_a_source_that_gives_only_rounding_is_not_named():
+    project = load_example("coastal-supply")
+    for index in project.system.positions(Zone):
+        project = changed(project, ("system", "nodes", index, "max_salinity_mgl"), 10.0)
+    assert "138 million m³: 100% from 'Desalination'." in said(plan(project, Watch()), project)
